@@ -2,10 +2,11 @@
 
 import os
 import re
-import uuid
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from srrm import _files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,25 +31,10 @@ class Outputs:
     def write(self, *texts: str) -> None:
         """Write a text to each file. None is replaced until all are on the disk."""
         self._check_free()  # again: another run may have finished meanwhile
-        targets = [path.resolve() for path in self.paths]
-        partials = [path.with_name(f".{uuid.uuid4().hex}.partial") for path in targets]
-        try:
-            for target, partial, text in zip(targets, partials, texts, strict=True):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                with open(partial, "xb") as file:
-                    file.write(text.encode(errors="backslashreplace"))
-                    file.flush()
-                    os.fsync(file.fileno())
-                if target.exists():
-                    partial.chmod(target.stat().st_mode)
-            for target, partial in zip(targets, partials, strict=True):
-                os.replace(partial, target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(target)) from None
-        finally:
-            for partial in partials:
-                if partial.exists():
-                    partial.unlink()
+        for path in self.paths:
+            path.resolve().parent.mkdir(parents=True, exist_ok=True)
+        contents = (text.encode(errors="backslashreplace") for text in texts)
+        _files.replace(dict(zip(self.paths, contents, strict=True)))
 
     def _check_free(self) -> None:
         for path in self.paths:

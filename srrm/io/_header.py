@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from srrm.io import _cells, _dates
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
@@ -42,6 +44,11 @@ def counts_up(cells: Row, least: int = 3) -> bool:
     return len(texts) >= least and any(
         all(text == str(i) for i, text in enumerate(texts, start)) for start in (0, 1)
     )
+
+
+def as_index(names: pd.Index) -> pd.Index:
+    """Return the names, or a RangeIndex for the 0, 1, 2, ... that pandas writes for none."""
+    return pd.RangeIndex(len(names)) if counts_up(names, 1) and names[0] == "0" else names
 
 
 def find(rows: list[Row], lines: Sequence[int], options: Options) -> tuple[list[str] | None, int]:

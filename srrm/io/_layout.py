@@ -63,9 +63,8 @@ def checked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
 
 
 def headings(grid: Grid, which: list[int]) -> pd.Index:
-    """Return the columns' names; the 0, 1, 2, ... that pandas writes are no names."""
-    names = grid.headings(which)
-    return pd.RangeIndex(len(names)) if _header.counts_up(names, 1) and names[0] == "0" else names
+    """Return the columns' names, or a RangeIndex if they have none."""
+    return _header.as_index(grid.headings(which))
 
 
 def _values(grid: Grid, which: list[int]) -> np.ndarray:

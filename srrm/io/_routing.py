@@ -67,11 +67,6 @@ def _names(grid: Grid, j: int) -> np.ndarray:
     return names
 
 
-def _index(names: pd.Index) -> pd.Index:
-    """Take the 0, 1, 2, ... that pandas writes for no names."""
-    return pd.RangeIndex(len(names)) if _header.counts_up(names, 1) and names[0] == "0" else names
-
-
 def _matrix(grid: Grid, options: Options) -> pd.DataFrame:
     every = range(len(grid.columns))
     words = [_dates.words(grid.name(j)) for j in every]
@@ -95,7 +90,7 @@ def _matrix(grid: Grid, options: Options) -> pd.DataFrame:
         links = unique_index(
             map("-".join, zip(*(_names(grid, j) for j in keys), strict=True)), "rows"
         )
-    return pd.DataFrame(shares, _index(links), _index(grid.headings(which)))
+    return pd.DataFrame(shares, _header.as_index(links), _header.as_index(grid.headings(which)))
 
 
 def _listed(grid: Grid, link: int, flow: int) -> pd.DataFrame:

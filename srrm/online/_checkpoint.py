@@ -6,9 +6,10 @@ JSON keeps every bit of a float, and reading it runs no code.
 import hashlib
 import json
 import os
-import uuid
 from pathlib import Path
 from typing import Any
+
+from srrm import _files
 
 FORMAT = 1
 _MAGIC = b"srrm tracker checkpoint, format "
@@ -17,21 +18,7 @@ _MAGIC = b"srrm tracker checkpoint, format "
 def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
     """Replace ``path`` with ``content``, or leave it as it was."""
     body = json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
-    target = Path(path).resolve()
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with open(partial, "xb") as file:
-            file.write(b"%s%d\n%s\n%s\n" % (_MAGIC, FORMAT, _digest(body), body))
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            partial.chmod(target.stat().st_mode)
-        os.replace(partial, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        if partial.exists():
-            partial.unlink()
+    _files.replace({Path(path): b"%s%d\n%s\n%s\n" % (_MAGIC, FORMAT, _digest(body), body)})
 
 
 def read(path: str | os.PathLike[str]) -> Any:
