@@ -78,14 +78,18 @@ rerouting:
   n_bins: {smoke: 60, default: 1000}
   forgetting: 0.9
   n_trials: {smoke: 2, default: 5, paper: 50}
-  lam_ranks: {smoke: [0.12], default: [0.04, 0.12, 0.36]}
-  ratios: {smoke: [0.6], default: [0.3, 0.6, 1.2, 2.4]}  # lam_sparse / lam_rank
+  lam_ranks: {smoke: [0.12], default: [0.004, 0.013, 0.04, 0.12, 0.36, 1.1]}
+  # lam_sparse / lam_rank
+  ratios: {smoke: [0.6], default: [0.3, 0.6, 1.2, 2.4, 4.8, 10, 20, 40, 80]}
 
 # Fig. 8, in units of the mean flow.
 monitoring:
   forgetting: 0.99
   observed: 0.85
   printed_weights: {lam_rank: 1.4, lam_sparse: 0.7}
-  lam_ranks: {smoke: [1.4], default: [0.35, 1.4, 5.6, 22], paper: [0.35, 0.7, 1.4, 2.8, 5.6, 11, 22]}
+  lam_ranks:
+    smoke: [1.4]
+    default: [0.35, 1.4, 5.6, 22, 88]
+    paper: [0.35, 0.7, 1.4, 2.8, 5.6, 11, 22, 44, 88]
   # lam_sparse / lam_rank
-  ratios: {smoke: [0.1], default: [0.1, 0.14, 0.2, 0.5], paper: [0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.5]}
+  ratios: {smoke: [0.1], default: [0.05, 0.1, 0.2, 0.5], paper: [0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.5]}

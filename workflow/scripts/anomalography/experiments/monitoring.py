@@ -1,5 +1,6 @@
 """Fig. 8: Algorithm 2 on Internet2's link loads, against the benchmark labels."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,17 +21,24 @@ def run(job: Job) -> dict[str, Any]:
     nominal, truth = routing @ data["low_rank"], anomalies != 0
     options = {"rank": params["rank_bound"], "forgetting": params["forgetting"]}
 
-    def track(seen: np.ndarray, **weights: Any) -> Any:
-        return srrm.Tracker(routing, **options, **weights, seed=job.seed("start")).update(seen)
+    def track(seen: np.ndarray, taught: bool = False, **weights: Any) -> Any:
+        tracker = srrm.Tracker(routing, **options, **weights, seed=job.seed("start"))
+        if taught:  # with no routes, no traffic can be put down to anomalies
+            tracker.update(nominal, routing=0 * routing)
+        return tracker.update(seen, routing=routing)
 
-    def score(lam_rank: float, lam_sparse: float) -> dict[str, float]:
-        sparse = track(loads, lam_rank=lam_rank, lam_sparse=lam_sparse).sparse
+    def score(lam_rank: float, lam_sparse: float, taught: bool = False) -> dict[str, float]:
+        fit = track(loads, taught, lam_rank=lam_rank, lam_sparse=lam_sparse)
         return {
-            "error": relative_error(sparse, anomalies),
-            "detection": roc(np.abs(sparse), truth).detection_at(FALSE_ALARM),
+            "error": relative_error(fit.sparse, anomalies),
+            "detection": roc(np.abs(fit.sparse), truth).detection_at(FALSE_ALARM),
+            "late_error": late_error(fit.low_rank, nominal),
         }
 
-    grid = grid_search(score, params["lam_ranks"], params["ratios"])
+    grid, taught_grid = (
+        grid_search(partial(score, taught=taught), params["lam_ranks"], params["ratios"])
+        for taught in (False, True)
+    )
     weights = best(grid, "error")
     order = job.rng("mask").permutation(loads.size).reshape(loads.shape)
     tables, finals = [], []
@@ -52,6 +60,8 @@ def run(job: Job) -> dict[str, Any]:
         "threshold": threshold,
         "bin_seconds": data["bin_seconds"],
         "grid": grid,
+        # What the warm-up costs: the same search, once the true nominal traffic is learnt.
+        "taught_grid": taught_grid,
         **weights,
         "printed_detection": score(**params["printed_weights"])["detection"],
     }

@@ -53,7 +53,8 @@ def run(job: Job) -> dict[str, Any]:
             loads = np.where(chance < observed, loads + noise * unit_noise, np.nan)
             track = partial(_track, job, trial, loads, spells)
             if not weights:
-                weights = _tune(job, track, flows.sparse)
+                grid = _search(job, track, flows.sparse)
+                weights = best(grid, "error")
             low_rank, sparse = track(**weights)
             scores = running_scores(low_rank, sparse, nominal, flows.sparse, params["threshold"])
             tables.append(scores.assign(case=case, rate=rate, observed=observed, noise=noise))
@@ -68,6 +69,7 @@ def run(job: Job) -> dict[str, Any]:
     return {
         **shown,
         **weights,
+        "grid": grid,
         "scores": scores.groupby(["case", "time"], as_index=False, sort=False).mean(),
         "finals": scores[scores["time"] == n_bins].reset_index(drop=True),
         "traffic_error": np.mean(errors),
@@ -85,13 +87,13 @@ def _track(
     return np.hstack([s.low_rank for s in steps]), np.hstack([s.sparse for s in steps])
 
 
-def _tune(job: Job, track: Callable[..., Any], truth: np.ndarray) -> dict[str, float]:
-    """Return the weights with the least error in A, as in Section VI."""
+def _search(job: Job, track: Callable[..., Any], truth: np.ndarray) -> pd.DataFrame:
+    """Return the error in A, which Section VI tunes for, at each pair of weights."""
 
     def score(lam_rank: float, lam_sparse: float) -> dict[str, float]:
         return {"error": relative_error(track(lam_rank=lam_rank, lam_sparse=lam_sparse)[1], truth)}
 
-    return best(grid_search(score, job.params["lam_ranks"], job.params["ratios"]), "error")
+    return grid_search(score, job.params["lam_ranks"], job.params["ratios"])
 
 
 def _spells(states: list[networks.Network]) -> list[tuple[Any, slice]]:
