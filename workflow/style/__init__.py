@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 import yaml
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from workflow.frame.depfile import depend_on
 
@@ -56,6 +57,16 @@ def case_marks() -> Iterator[dict[str, Any]]:
 def panel(ax: Axes, letter: str, title: str = "") -> None:
     """Head a panel with the paper's letter for it."""
     ax.set_title(f"({letter}) {title}".strip(), loc="left")
+
+
+def short_log_axis(ax: Axes) -> None:
+    """Make y logarithmic, with plain numbers as ticks: for data, drawn first, of a few decades."""
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    ticks = (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
+    ax.yaxis.set_major_locator(LogLocator(subs=ticks))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_locator(NullLocator())
 
 
 def literal(text: str) -> str:

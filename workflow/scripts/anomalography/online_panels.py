@@ -58,7 +58,8 @@ def four_panels(
         keys = zip(columns.values(), "-:", strict=True)
         _legend_above(ax, [Line2D([], [], color="black", ls=ls, label=name) for name, ls in keys])
     figure.legend(handles=cases, loc="outside upper center", ncols=2, frameon=False)
-    errors.set(yscale="log", ylabel="Average squared error" + (f" ({unit}²)" if unit else ""))
+    errors.set_ylabel("Average squared error" + (f" ({unit}²)" if unit else ""))
+    style.short_log_axis(errors)
     rates.set_yscale("symlog", linthresh=0.05, linscale=0.6)
     ticks = [0, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 1]
     rates.set_yticks(ticks, [f"{tick:g}" for tick in ticks])

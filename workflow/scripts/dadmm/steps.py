@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from workflow import style
 from workflow.scripts.dadmm.graphs import MODELS, title
@@ -56,12 +55,8 @@ def draw_steps(ax: Axes, runs: pd.DataFrame, by: str = "network") -> pd.DataFram
         if stopped.any():
             ax.plot(x[stopped], own["most"][stopped], color=line["color"], gid="limit", **_LIMIT)
 
-    ax.set(yscale="log", ylabel="Communication steps")
-    low, high = ax.get_ylim()
-    ticks = (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
-    ax.yaxis.set_major_locator(LogLocator(subs=ticks))
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    ax.yaxis.set_minor_locator(NullLocator())
+    ax.set_ylabel("Communication steps")
+    style.short_log_axis(ax)
     if by == "network":
         shown = [number for number in MODELS if number in summary[by].to_numpy()]
         ax.set_xticks(shown, [f"{number}. {title(number)}" for number in shown], size=7)
