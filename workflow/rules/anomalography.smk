@@ -9,7 +9,7 @@ paper.experiment("link_counts", config=["network.n_nodes", "link_counts"])
 paper.figure(2, inputs=["network"], config=["fig2"])
 paper.claims(2, inputs=["network", "link_counts"])
 
-synthetic = {"inputs": ["network"], "minutes": {"default": 10, "paper": 60}}
+synthetic = {"inputs": ["network"]}
 paper.experiment("convergence", config=["batch", "tuning", "convergence"], **synthetic)
 paper.experiment(
     "detection", config=["batch", "tuning", "detection"], split="observed", **synthetic
@@ -21,9 +21,7 @@ paper.claims(4, inputs=["detection"])
 
 paper.experiment("labels", inputs=["traffic"], config=["labels"])
 paper.experiment("baselines", inputs=["labels"], config=["baselines"])
-paper.experiment(
-    "estimator", inputs=["labels"], config=["estimator"], minutes={"default": 10, "paper": 60}
-)
+paper.experiment("estimator", inputs=["labels"], config=["estimator"])
 paper.figure(7, inputs=["labels", "baselines", "estimator"], config=["fig7"])
 paper.claims(7, inputs=["labels", "baselines", "estimator"])
 

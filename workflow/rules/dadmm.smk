@@ -7,8 +7,7 @@ paper.claims(3, inputs=["methods"])
 paper.experiment(
     "sizes",
     config=["search", "averaging", "sizes"],
-    mem_mb=2000,
-    minutes={"default": 10, "paper": 30},
+    mem_mb={"smoke": 1000, "default": 4000},
 )
 paper.table(2, inputs=["sizes"])
 paper.claims("table2", inputs=["sizes"])
@@ -22,7 +21,7 @@ paper.experiment(
     inputs=["sparco"],
     config=["search", "duels", "sparco.problem", "fig5"],
     split="problem",
-    minutes={"default": 10, "paper": 60},
+    minutes={"default": 10, "paper": 30},
 )
 paper.figure(5, inputs=["bpdn"])
 paper.claims(5, inputs=["bpdn"])
@@ -31,10 +30,9 @@ paper.experiment(
     inputs=["sparco"],
     config=["search", "duels", "sparco", "fig6"],
     split="problem",
-    minutes={"default": 10, "paper": 30},
 )
 paper.figure(6, inputs=["lasso"])
 paper.claims(6, inputs=["lasso"])
-paper.experiment("svm", config=["search", "duels", "fig7"], minutes={"default": 10, "paper": 30})
+paper.experiment("svm", config=["search", "duels", "fig7"], minutes={"default": 10, "paper": 20})
 paper.figure(7, inputs=["svm"])
 paper.claims(7, inputs=["svm", "methods", "bpdn", "lasso"])

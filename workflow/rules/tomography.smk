@@ -4,13 +4,7 @@ paper = pipeline.paper("tomography")
 paper.experiment("networks", config=["networks"])
 paper.figure(3, inputs=["networks"])
 paper.claims(3, inputs=["networks"])
-paper.experiment(
-    "phase",
-    inputs=["networks"],
-    config=["phase"],
-    split="rank",
-    minutes={"default": 10, "paper": 30},
-)
+paper.experiment("phase", inputs=["networks"], config=["phase"], split="rank")
 paper.figure(4, inputs=["networks", "phase"])
 paper.claims(4, inputs=["networks", "phase"], config=["phase.exact"])
 
@@ -21,7 +15,7 @@ paper.figure(2, inputs=[])
 paper.claims(2, inputs=[])
 
 paper.experiment(
-    "netflow", inputs=["windows"], config=["netflow"], minutes={"default": 10, "paper": 60}
+    "netflow", inputs=["windows"], config=["netflow"], minutes={"default": 10, "paper": 20}
 )
 paper.figure(5, inputs=["netflow"])
 paper.claims(5, inputs=["netflow"])
