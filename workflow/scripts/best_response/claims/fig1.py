@@ -19,8 +19,8 @@ def check(job: Job) -> Iterator[Claim]:
         first, ends = job.parts(case)[0], job.table(case, "ends")
         rule = (
             f"A run has converged once its objective stays within {_NEAR:.0%} of the certified "
-            f"lower bound, itself within {optimum_gap(ends):.1g} of the optimum. Medians of "
-            f"{ends['draw'].nunique()} draws of {first['size']}; each run has "
+            f"lower bound, itself within {optimum_gap(ends):.1g} of the optimum. Medians over "
+            f"draws of {first['size']} (n = {ends['draw'].nunique()}); each run has "
             f"{first['cpu_seconds']:g} CPU seconds and {first['max_iter']} iterations."
         )
         for claim in _claims(job.table(case, "curves"), ends, _PAPER_WORK / first["work"]):

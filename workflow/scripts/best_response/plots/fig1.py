@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from workflow import style
 from workflow.frame.job import Job
@@ -23,7 +23,7 @@ _FLOOR = 1e-7
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(3, len(CASES), height=2.1)
     tables: list[pd.DataFrame] = []
-    legend: dict[object, Line2D] = {}
+    legend: dict[object, Artist] = {}
     looks = {s: style.method(s, markevery=(0.05, 0.25), markerfacecolor="white") for s in _SOLVERS}
     looks["auto"]["label"] = "srrm's default solver"
     for column, (case, title) in enumerate(CASES.items()):
@@ -34,7 +34,10 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             ax = axes[row, column]
             for solver, look in looks.items():
                 mean = _mean(curves[curves["solver"] == solver], x, y)
-                ax.plot(mean["x"], mean["y"].clip(lower=_FLOOR if y == "excess" else 0), **look)
+                shown = mean["y"].clip(lower=_FLOOR if y == "excess" else 0)
+                (line,) = ax.plot(mean["x"], shown, **look)
+                if len(mean) == 1:  # a line through one point is invisible
+                    ax.plot(mean["x"], shown, "o", color=line.get_color(), label="_point")
                 tables.append(mean.assign(case=case, solver=solver, x_name=x, y_name=y))
             ax.set(xscale="log", yscale="log" if y == "excess" else "linear", xlabel=_LABELS[x])
             ax.minorticks_off()
@@ -46,7 +49,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
                 names = {"case": case, "solver": level, "x_name": x, "y_name": y}
                 tables.append(pd.DataFrame({"y": [bound], **names}))
             axes[row, 0].set_ylabel(_LABELS[y])
-            legend |= {line.get_label(): line for line in ax.lines}
+            legend |= {line.get_label(): line for line in ax.get_legend_handles_labels()[0]}
         draws = ends["draw"].nunique()
         size = f"{job.parts(case)[0]['size']}, {draws} draw{'s' * (draws > 1)}"
         style.panel(axes[0, column], "abc"[column], f"{title}\n{size}")
