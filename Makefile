@@ -58,5 +58,6 @@ $(READY): requirements.txt
 	{ echo "srrm needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12" >&2; exit 1; }
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e . || \
+	{ echo "If a package failed to build, delete .venv and name Python 3.11 to 3.13, as in: make PYTHON=python3.12" >&2; exit 1; }
 	touch $@
