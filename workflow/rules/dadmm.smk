@@ -7,7 +7,7 @@ paper.claims(3, inputs=["methods"])
 paper.experiment(
     "sizes",
     config=["search", "averaging", "sizes"],
-    mem_mb={"smoke": 1000, "default": 4000},
+    mem_mb={"smoke": 1000, "default": 4500},
 )
 paper.table(2, inputs=["sizes"])
 paper.claims("table2", inputs=["sizes"])
@@ -21,7 +21,7 @@ paper.experiment(
     inputs=["sparco"],
     config=["search", "duels", "sparco.problem", "fig5"],
     split="problem",
-    minutes={"default": 10, "paper": 30},
+    minutes={"default": 10, "paper": 45},
 )
 paper.figure(5, inputs=["bpdn"])
 paper.claims(5, inputs=["bpdn"])
