@@ -1,5 +1,5 @@
 paper = pipeline.paper("decentralized")
-long = {"default": 10, "paper": 20}
+long = {"default": 10, "paper": 30}
 
 # Figs. 1 and 2
 paper.experiment("network", config=["network"])
@@ -21,7 +21,7 @@ paper.figure(4, inputs=["rank_bounds", "netflow"], config=["fig4"])
 paper.claims(4, inputs=["rank_bounds", "netflow"])
 
 # Fig. 5
-paper.experiment("completion", inputs=["network"], config=["completion"])
+paper.experiment("completion", inputs=["network"], config=["completion"], minutes=long)
 paper.experiment("prediction", inputs=["latency"], config=["prediction"])
 paper.figure(5, inputs=["completion", "prediction"])
 paper.claims(5, inputs=["completion", "prediction"])

@@ -29,7 +29,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         for solver, curve in central["errors"].groupby("solver"):
             ax.plot(curve[column], curve["error"], **style.method(solver))
         ax.axhline(central["optimal_error"], **style.method("optimum", linewidth=0.7), zorder=1)
-        ax.set(xscale="log", yscale="log", xlabel=label)
+        ax.set(xscale="log", xlabel=label)
+        style.short_log_axis(ax)
         style.panel(ax, letter, title)
 
     axes[0].set_ylabel(r"$\|\hat{\mathbf{A}}[k] - \mathbf{A}_0\|_F \,/\, \|\mathbf{A}_0\|_F$")
