@@ -1,4 +1,5 @@
 paper = pipeline.paper("tomography")
+long = {"default": 10, "paper": 40}
 
 # Figs. 3 and 4
 paper.experiment("networks", config=["networks"])
@@ -14,9 +15,7 @@ paper.claims(1, inputs=["windows"])
 paper.figure(2, inputs=[])
 paper.claims(2, inputs=[])
 
-paper.experiment(
-    "netflow", inputs=["windows"], config=["netflow"], minutes={"default": 10, "paper": 20}
-)
+paper.experiment("netflow", inputs=["windows"], config=["netflow"], minutes=long)
 paper.figure(5, inputs=["netflow"])
 paper.claims(5, inputs=["netflow"])
 paper.figure(6, inputs=["windows", "netflow"], config=["fig6"])
@@ -25,7 +24,9 @@ paper.claims(6, inputs=["windows", "netflow"], config=["fig6"])
 paper.experiment("history", inputs=["traffic"], config=["history", "priors"])
 paper.figure(7, inputs=["history"])
 paper.claims(7, inputs=["history"])
-paper.experiment("bursts", inputs=["history"], config=["priors", "bursts"], split="method")
+paper.experiment(
+    "bursts", inputs=["history"], config=["priors", "bursts"], split="method", minutes=long
+)
 paper.figure(8, inputs=["bursts"])
 paper.claims(8, inputs=["bursts"])
 paper.figure(9, inputs=["bursts"], config=["bursts.flow"])
