@@ -20,7 +20,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     axes = left.subgridspec(len(shares), 1).subplots(sharex=True, squeeze=False)[:, 0]
     for ax, (observed, table) in zip(axes, shares, strict=True):
         for method, curve in table.groupby("method", sort=False):
-            ax.loglog(curve["time"], curve["cost"], **style.method(method, markersize=3))
+            ax.semilogx(curve["time"], curve["cost"], **style.method(method, markersize=3))
+        style.short_log_axis(ax)
         ax.set_ylabel(rf"Average cost, $\pi$ = {observed:g}")
     axes[-1].set_xlabel("Time (bins)")
     figure.legend(handles=axes[0].get_lines(), loc="outside upper center", ncols=4, frameon=False)
