@@ -39,7 +39,7 @@ def run(job: Job) -> dict[str, Any]:
         grid_search(partial(score, taught=taught), params["lam_ranks"], params["ratios"])
         for taught in (False, True)
     )
-    weights = best(grid, "error")
+    weights: dict[str, Any] = best(grid, "error")
     order = job.rng("mask").permutation(loads.size).reshape(loads.shape)
     tables, finals = [], []
     for observed in (1.0, params["observed"]):
