@@ -35,9 +35,9 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             for solver, look in looks.items():
                 mean = _mean(curves[curves["solver"] == solver], x, y)
                 shown = mean["y"].clip(lower=_FLOOR if y == "excess" else 0)
-                (line,) = ax.plot(mean["x"], shown, **look)
+                ax.plot(mean["x"], shown, **look)
                 if len(mean) == 1:  # a line through one point is invisible
-                    ax.plot(mean["x"], shown, "o", color=line.get_color(), label="_point")
+                    ax.plot(mean["x"], shown, "o", color=look["color"])
                 tables.append(mean.assign(case=case, solver=solver, x_name=x, y_name=y))
             ax.set(xscale="log", yscale="log" if y == "excess" else "linear", xlabel=_LABELS[x])
             ax.minorticks_off()
