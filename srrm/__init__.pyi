@@ -8,12 +8,12 @@ from . import networks as networks
 from . import tomography as tomography
 from .central import complete as complete
 from .central import decompose as decompose
-from .detection import Detection as Detection
-from .detection import detect as detect
 from .online import Tracker as Tracker
 from .penalties import Penalty as Penalty
 from .problem import Problem as Problem
 from .result import ConvergenceWarning as ConvergenceWarning
 from .result import Result as Result
+from .traffic import Detection as Detection
+from .traffic import detect as detect
 
 __version__: str

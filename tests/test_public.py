@@ -98,7 +98,7 @@ def test_modules_show_no_helper_names(name):
 
 
 def test_no_module_is_public_by_accident():
-    behind_srrm = {"central", "detection", "online", "penalties", "problem", "result"}
+    behind_srrm = {"central", "detection", "online", "penalties", "problem", "result", "traffic"}
     assert {name.removeprefix("srrm.") for name in unhidden_modules()[1:]} == behind_srrm | {
         name for name in srrm.__all__ if inspect.ismodule(getattr(srrm, name))
     }

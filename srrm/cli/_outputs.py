@@ -15,31 +15,51 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 class Outputs:
-    """Files of one folder. Making this checks that they may be written, and touches nothing."""
+    """Files of one folder. Making this checks that they may be written, and touches nothing.
+
+    ``companions`` come after ``names``. A script that clears only the main results away may
+    leave them behind, so one that has the header of the new result needs no ``force``.
+    """
 
     def __init__(
-        self, folder: Path, names: list[str], force: bool, inputs: Iterable[Path | None] = ()
+        self,
+        folder: Path,
+        names: list[str],
+        force: bool,
+        inputs: Iterable[Path | None] = (),
+        companions: Iterable[str] = (),
     ) -> None:
-        self.paths, self._force = [folder / name for name in names], force
+        self.paths, self._force = [folder / name for name in (*names, *companions)], force
+        self._n_main = len(names)
         sources = [path for path in inputs if path is not None and path.exists()]
         for path in self.paths:
             check_writable(path)
             if path.exists() and any(path.samefile(source) for source in sources):
                 raise ValueError(f"{path} is also an input. Write the result elsewhere.")
-        self._check_free()
+        self._check_free(self.paths[: self._n_main])
 
     def write(self, *texts: str) -> None:
         """Write a text to each file. None is replaced until all are on the disk."""
-        self._check_free()  # again: another run may have finished meanwhile
+        contents = [text.encode(errors="backslashreplace") for text in texts]
+        files = dict(zip(self.paths, contents, strict=True))
+        foreign = [p for p in self.paths[self._n_main :] if not _has_header(p, files[p])]
+        self._check_free(self.paths[: self._n_main] + foreign)  # another run may have finished
         for path in self.paths:
             path.resolve().parent.mkdir(parents=True, exist_ok=True)
-        contents = (text.encode(errors="backslashreplace") for text in texts)
-        _files.replace(dict(zip(self.paths, contents, strict=True)))
+        _files.replace(files)
 
-    def _check_free(self) -> None:
-        for path in self.paths:
+    def _check_free(self, paths: list[Path]) -> None:
+        for path in paths:
             if not self._force and os.path.lexists(path):
                 raise ValueError(f"{path} exists. Write elsewhere, or pass --force to replace it.")
+
+
+def _has_header(path: Path, content: bytes) -> bool:
+    header = content[: content.find(b"\n") + 1]
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(header)) == header
 
 
 def check_writable(path: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from srrm._types import Array, Indices, Mask
-from srrm.detection._methods import Estimate
+from srrm.traffic._detect._methods import Estimate
 
 _RIVAL = 0.06  # the least share of draws in which a rival is anomalous
 _UNPLACED = 0.85  # the score of a sure anomaly that has rivals: below those that have none

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import srrm
-from srrm.detection import _trend
 from srrm.networks import geometric_graph, route
+from srrm.traffic._detect import _trend
 
 NETWORK = route(geometric_graph(5, 12, seed=1))
 ROUTING = pd.DataFrame(

@@ -14,8 +14,8 @@ from scipy.special import expit
 from srrm._kernels.jit import in_parallel
 from srrm._linalg import by_columns
 from srrm._types import Array
-from srrm.detection import _kernels
-from srrm.detection._trend import spread
+from srrm.traffic._detect import _kernels
+from srrm.traffic._robust import spread
 
 _LOG = logging.getLogger("srrm")
 

@@ -10,9 +10,9 @@ from scipy.sparse import csc_array
 from srrm import _checks
 from srrm._labels import align, link_key
 from srrm._types import Array, Indices, Seed
-from srrm.detection import _events
-from srrm.detection._methods import METHODS
-from srrm.detection._times import in_order, place
+from srrm.traffic._detect import _events
+from srrm.traffic._detect._methods import METHODS
+from srrm.traffic._timeline import as_table, place
 
 _FEWEST_BINS = 5
 _MOST_LINKS, _MOST_CELLS = 5_000, 100_000_000  # a links × links inverse; 200 bytes a cell
@@ -81,7 +81,7 @@ def detect(
     window = _checks.count("window", window, least=3)
     if not 0 < (threshold := _checks.at_least_zero("threshold", threshold)) < 1:
         raise ValueError(f"threshold is a score, and must be between 0 and 1, not {threshold}.")
-    loads = _as_table(loads)
+    loads = as_table(loads, "loads")
     notes: list[str] = []
     if routing is not None:
         loads, routing, notes = align(loads, routing, unmatched=unmatched)
@@ -91,7 +91,8 @@ def detect(
         raise ValueError(f"The flow {twice!r} is listed twice. Give each flow its own name.")
     _check_size(len(loads), loads.shape[1], len(flows), routing is not None)
     window = min(window, 2 * len(loads) + 1)  # a wider one sees no more
-    rows, timing = place(loads.index, longest=4 * window)
+    timeline = place(loads.index, longest=4 * window)
+    rows, timing = timeline.rows, timeline.notes
     _check_size(rows[-1] + 1, loads.shape[1], len(flows), routing is not None)
     known = _checks.as_data(loads, "loads")
     reduced = _Reduced(known, loads.columns, routing)
@@ -134,20 +135,6 @@ def _tabulate(
     events = pd.DataFrame(table, columns=_COLUMNS)
     events = events.astype({"bins": int, "size": float, "score": float})
     return events.iloc[np.lexsort((-events["size"].abs(), -events["score"]))].reset_index(drop=True)
-
-
-def _as_table(loads: Any) -> pd.DataFrame:
-    if isinstance(loads, pd.Series):
-        loads = loads.to_frame()
-    if not isinstance(loads, pd.DataFrame):
-        return pd.DataFrame(_checks.as_data(loads, "loads").T)
-    for name, kind in loads.dtypes.items():
-        if kind.kind in "mM" or isinstance(kind, pd.StringDtype):
-            raise ValueError(
-                f"The column {name!r} of loads holds no numbers. If it is the time, make it the "
-                "index; or read the file with srrm.io.read_table."
-            )
-    return in_order(loads)
 
 
 def _check_size(n_bins: int, n_links: int, n_flows: int, routed: bool) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 from srrm._linalg import column_norms
 from srrm._types import Array
 from srrm.central import decompose
-from srrm.detection import _trend
-from srrm.detection._sampler import Belief, attribute, flow_noise
+from srrm.traffic._detect import _trend
+from srrm.traffic._detect._sampler import Belief, attribute, flow_noise
+from srrm.traffic._robust import roughness, running_median, spread
 
 _UNIT = 6.0  # the least anomaly, in deviations of the typical flow
 _FAST_BAR, _SLOW_BAR = 4.0, 8.0  # in the flow's own deviations
@@ -37,7 +38,7 @@ class Estimate:
 
 def bayes(loads: Array, routing: Any, window: int, rng: np.random.Generator) -> Estimate:
     """Score each flow's fast and slow deviations from the low-rank trend."""
-    trend, smooth = _trend.shared_trend(loads, window), _trend.running_median(loads, window)
+    trend, smooth = _trend.shared_trend(loads, window), running_median(loads, window)
     noise = _noise(loads, smooth, routing, window)
     typical = max(_typical(noise), 1e-7 * np.abs(trend).mean())
     if not _typical(noise):  # most bins equal their neighbours
@@ -55,7 +56,7 @@ def bayes(loads: Array, routing: Any, window: int, rng: np.random.Generator) -> 
     # Beside a step, a running median is biased: take the sure steps out, and smooth again.
     steps = wide * lasting.sizes * (lasting.chances > 0.5)
     step_loads = steps if routing is None else steps @ routing.T
-    smooth = _trend.running_median(loads - step_loads, window)
+    smooth = running_median(loads - step_loads, window)
     fast = loads - step_loads - smooth
     brief = attribute(fast / unit, routing, noise / unit, bars / unit, _FAST_VISITS, rng)
 
@@ -81,10 +82,10 @@ def _noise(loads: Array, smooth: Array, routing: Any, window: int) -> Array:
     # On a steep, smooth load a running median leaves no noise to measure, yet it is biased at
     # peaks and at the ends. Second differences and the slope then give the size.
     slope = _SLOPE * (np.roll(smooth, window // 2, axis=0) - smooth)
-    fast, rough = loads - smooth + slope, _trend.roughness(loads) + slope[1:-1]
+    fast, rough = loads - smooth + slope, roughness(loads) + slope[1:-1]
     if len(loads) < _FEW_BINS:
         fast = rough = 2 * fast  # the median of so few understates the noise
-    usual, least = _trend.spread(fast), _trend.spread(rough)
+    usual, least = spread(fast), spread(rough)
     if routing is None:
         return np.maximum(usual, least)
     return flow_noise(fast if usual.sum() >= 0.9 * least.sum() else rough, routing)

@@ -7,9 +7,9 @@ import pytest
 from scipy.sparse import csc_array
 from scipy.stats import multivariate_normal
 
-from srrm.detection import _kernels
-from srrm.detection._sampler import _normal_bins, flow_noise
 from srrm.networks import geometric_graph, route
+from srrm.traffic._detect import _kernels
+from srrm.traffic._detect._sampler import _normal_bins, flow_noise
 
 ROUTING = np.array([[1, 0, 1, 0.5], [0, 1, 1, 0], [0, 1, 0, 0.5]])
 

@@ -1,12 +1,9 @@
-"""Split each link's load into a shared trend, a slow deviation and a fast one.
+"""The slow course that links have in common.
 
 Arrays have time in rows, and NaN where a link is missing.
 """
 
-import warnings
-
 import numpy as np
-import pandas as pd
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import label
 
@@ -16,54 +13,13 @@ from srrm._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
 from srrm.problem import Problem
+from srrm.traffic._robust import median, spread
 
 _RANK_WEIGHT = 0.3  # of the spectral norm of a matrix whose cells all vary as much as their link
 _ROUNDS, _TOL = 4, 1e-2
 _MOST_LINKS, _MOST_COURSES = 600, 20  # beyond the first, a sample gives that many courses
 _ABRUPT = 6  # times the usual change between blocks
 _CROWD = 8  # links; of fewer, one flow may load many
-
-
-def median(values: Array, axis: int = 0) -> Array:
-    """Return the median of the known values, or NaN if there are none."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        return np.nanmedian(values, axis=axis)
-
-
-def spread(values: Array) -> Array:
-    """Return each column's root mean square, were it Gaussian; outliers do not count."""
-    return 1.4826 * np.nan_to_num(median(np.abs(values)))
-
-
-def roughness(values: Array) -> Array:
-    """Return second differences, scaled so that white noise keeps its size."""
-    return np.diff(values, 2, axis=0) / np.sqrt(6)
-
-
-def running_median(values: Array, window: int) -> Array:
-    """Return the median of the known values around each bin; a longer gap is bridged."""
-    smooth, half = np.full(values.shape, np.nan), window // 2
-    # Beside a blackout the window is off centre, as at the ends.
-    seen = np.flatnonzero(np.isfinite(values).any(axis=1))
-    for stretch in np.split(seen, np.flatnonzero(np.diff(seen) > half) + 1):
-        rows = slice(stretch[0], stretch[-1] + 1)
-        rolled = pd.DataFrame(values[rows]).rolling(window, center=True, min_periods=1).median()
-        smooth[rows] = rolled.to_numpy()
-        if rows.stop - rows.start > 4 * half:
-            _recentre(smooth[rows], half)
-            _recentre(smooth[rows][::-1], half)
-    if np.isnan(smooth).any():
-        return pd.DataFrame(smooth).interpolate(limit_direction="both").to_numpy()
-    return smooth
-
-
-def _recentre(smooth: Array, half: int) -> None:
-    """Correct the first bins for their off-centre windows."""
-    near, far = np.nan_to_num(np.diff(smooth[half : 3 * half + 1 : half], axis=0)) / half
-    # The lesser of two slopes is proof against a step.
-    slope = np.clip(near, np.minimum(far, 0), np.maximum(far, 0))
-    smooth[:half] -= np.arange(half, 0, -1)[:, None] / 2 * slope
 
 
 def shared_trend(loads: Array, window: int) -> Array:

@@ -1,2 +1,0 @@
-from ._api import Detection as Detection
-from ._api import detect as detect

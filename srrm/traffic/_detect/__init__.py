@@ -1,0 +1,1 @@
+"""Find the anomalies in a whole trace."""

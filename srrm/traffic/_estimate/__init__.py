@@ -1,0 +1,1 @@
+"""Estimate every flow from the loads of links."""

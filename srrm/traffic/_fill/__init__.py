@@ -1,0 +1,1 @@
+"""Fill in the missing values of a table."""

@@ -1,0 +1,1 @@
+"""Find anomalies as their samples arrive."""
