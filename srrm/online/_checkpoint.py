@@ -1,4 +1,4 @@
-"""A tracker's file: a line that names the format, a line with a SHA-256, and one of JSON.
+"""A tracker's or monitor's file: a line that names the format, one with a SHA-256, one of JSON.
 
 JSON keeps every bit of a float, and reading it runs no code.
 """
@@ -7,31 +7,38 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from srrm import _files
 
 FORMAT = 1
-_MAGIC = b"srrm tracker checkpoint, format "
+_MAGIC = b"srrm %s checkpoint, format "
 
 
-def write(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
+def write(path: str | os.PathLike[str], content: dict[str, Any], kind: str = "tracker") -> None:
     """Replace ``path`` with ``content``, or leave it as it was."""
     body = json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
-    _files.replace({Path(path): b"%s%d\n%s\n%s\n" % (_MAGIC, FORMAT, _digest(body), body)})
+    magic = _MAGIC % kind.encode()
+    _files.replace({Path(path): b"%s%d\n%s\n%s\n" % (magic, FORMAT, _digest(body), body)})
 
 
-def read(path: str | os.PathLike[str]) -> Any:
-    """Return what ``write`` stored, or raise a ValueError that says why not."""
+def is_of(path: str | os.PathLike[str], kind: str) -> bool:
+    """Say whether the file starts as a checkpoint of this kind, whole or not."""
     with open(path, "rb") as file:
-        # Git and editors on Windows add a byte-order mark and carriage returns.
-        first = file.readline(100).removeprefix(b"\xef\xbb\xbf").strip()
-        if _MAGIC.startswith(first):
-            raise damaged(path)
-        version = first.removeprefix(_MAGIC)
-        if not first.startswith(_MAGIC) or not version.isdigit():
+        return _first_line(file).startswith(b"srrm " + kind.encode())
+
+
+def read(path: str | os.PathLike[str], kind: str = "tracker") -> Any:
+    """Return what ``write`` stored, or raise a ValueError that says why not."""
+    magic = _MAGIC % kind.encode()
+    with open(path, "rb") as file:
+        first = _first_line(file)
+        if magic.startswith(first):
+            raise damaged(path, kind)
+        version = first.removeprefix(magic)
+        if not first.startswith(magic) or not version.isdigit():
             raise ValueError(
-                f"{path} is not a tracker checkpoint. Pass a file as Tracker.save wrote it."
+                f"{path} is not a {kind} checkpoint. Pass a file as {kind.title()}.save wrote it."
             )
         if int(version) > FORMAT:
             raise ValueError(
@@ -40,14 +47,19 @@ def read(path: str | os.PathLike[str]) -> Any:
             )
         digest, body = file.readline().strip(), file.read().strip()
     if int(version) < 1 or digest != _digest(body):
-        raise damaged(path)
+        raise damaged(path, kind)
     return json.loads(body)
 
 
-def damaged(path: str | os.PathLike[str]) -> ValueError:
+def damaged(path: str | os.PathLike[str], kind: str = "tracker") -> ValueError:
     return ValueError(
-        f"The checkpoint {path} is truncated or damaged. Restore a copy, or start a new tracker."
+        f"The checkpoint {path} is truncated or damaged. Restore a copy, or start a new {kind}."
     )
+
+
+def _first_line(file: BinaryIO) -> bytes:
+    # Git and editors on Windows add a byte-order mark and carriage returns.
+    return file.readline(100).removeprefix(b"\xef\xbb\xbf").strip()
 
 
 def _digest(body: bytes) -> bytes:

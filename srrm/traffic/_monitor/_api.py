@@ -1,0 +1,215 @@
+"""``srrm.Monitor``."""
+
+import os
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from srrm import _checks
+from srrm._types import Array
+from srrm.online import _checkpoint
+from srrm.traffic._monitor import _inputs
+from srrm.traffic._monitor._clock import Clock
+from srrm.traffic._monitor._columns import Columns
+from srrm.traffic._monitor._episodes import Episodes
+from srrm.traffic._monitor._network import Network
+from srrm.traffic._monitor._state import Stateful
+
+KIND = "monitor"  # of checkpoint
+
+
+class Event(NamedTuple):
+    time: Any
+    sample: int
+    flow: Any
+    size: float
+    score: float
+    links: tuple[Any, ...]
+
+
+_NO_EVENTS = pd.DataFrame([Event(None, 0, None, 0.0, 0.0, ())]).iloc[:0]
+
+
+class Update:
+    """What a monitor found in one sample."""
+
+    def __init__(self, scores: Array, flows: pd.Index | None, events: list[Event]) -> None:
+        self._scores, self._flows, self._events = scores, flows, events
+
+    @cached_property
+    def scores(self) -> Any:
+        """A score for each flow, as a Series if the flows have names. Larger is more anomalous.
+
+        It ranks flows and samples, and is 0 for a flow that nothing measured.
+        """
+        return self._scores if self._flows is None else pd.Series(self._scores, self._flows)
+
+    @cached_property
+    def events(self) -> pd.DataFrame:
+        """A row for each anomaly that starts in this sample, by falling ``score``.
+
+        The columns are ``time``, ``sample`` (from 0), ``flow``, the signed ``size`` in the input's
+        units, ``score`` (the size over the flow's usual deviation) and ``links``.
+        """
+        return pd.DataFrame(self._events) if self._events else _NO_EVENTS.copy()
+
+    def __repr__(self) -> str:
+        return f"Update(flows={len(self._scores)}, events={len(self._events)})"
+
+
+class Monitor:
+    """Find anomalous flows in link loads, one sample at a time, from the past alone.
+
+    The model is y = level + R·a. The level follows the last 15 samples. Each flow's deviation a
+    is normal, goes on, recurs or is a new spike, with chances that are learned for that flow.
+
+    ``routing`` is R, links × flows: an array, a sparse matrix, or a DataFrame with names. Without
+    it the columns are the flows, and each is judged on its own scale. An event needs a size above
+    ``threshold`` usual deviations, and there are none in the first ``warm_up`` samples.
+
+    >>> monitor = Monitor([[1, 0, 1], [0, 1, 1]], warm_up=50)
+    >>> for y in np.random.default_rng(0).normal(100, 1, (60, 2)):
+    ...     _ = monitor.update(y)
+    >>> monitor.update([150, 150]).events["flow"].tolist()
+    [2]
+    """
+
+    def __init__(self, routing: Any = None, *, threshold: float = 3.0, warm_up: int = 300) -> None:
+        self._threshold = _checks.at_least_zero("threshold", threshold)
+        self._warm_up = _checks.count("warm_up", warm_up, 0)
+        self._n_samples = 0
+        self._metadata: dict[str, Any] = {}  # a caller's own JSON, kept in checkpoints
+        self._clock = Clock()
+        self._n_links = 0  # without a routing, the first sample tells
+        self._routing: csr_array | None = None
+        self._links: pd.Index | None = None
+        self._flows: pd.Index | None = None
+        self._matched: tuple[pd.Index, Any] | None = None  # the last labels of y, and their order
+        if routing is not None:
+            matrix = _inputs.as_routing(routing)
+            if isinstance(routing, pd.DataFrame):
+                self._links, self._flows = map(_inputs.names, routing.axes)
+            self._begin(matrix.shape[0], matrix)
+
+    @property
+    def n_samples(self) -> int:
+        """How many samples were fed."""
+        return self._n_samples
+
+    def update(self, y: Any, time: Any = None, routing: Any = None) -> Update:
+        """Take a sample, and return its ``scores`` and ``events``.
+
+        ``y`` has a value for each link, NaN where missing; a Series is matched by name. ``time``
+        is a date and time, a duration or a number of seconds, and must rise; it shows gaps and
+        the time of day. A ``routing`` of the same links and flows holds from this sample on.
+        Bad input raises a ValueError and leaves the monitor as it was.
+        """
+        if routing is not None and not self._n_links:  # as if it had come with the monitor
+            begun = type(self)(routing, threshold=self._threshold, warm_up=self._warm_up)
+            result = begun.update(y, time)
+            vars(self).update(vars(begun))
+            return result
+        loads, seconds = self._admit(y), self._clock.read(time)
+        if routing is not None:
+            self._reroute(routing)
+        if not self._n_links:
+            if isinstance(y, pd.Series):
+                self._links = self._flows = _inputs.names(y.index)
+            self._begin(len(loads), None)
+
+        found = self._model.step(loads, *self._clock.advance(seconds))
+        threshold = self._threshold if self._n_samples >= self._warm_up else np.inf
+        flows, scores = self._episodes.step(found, threshold)
+        events = [self._event(time, int(i), found.sizes[i], scores[i]) for i in flows]
+        self._n_samples += 1
+        return Update(found.scores, self._flows, events)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a checkpoint, atomically. A monitor loaded from it continues bit for bit."""
+        content: dict[str, Any] = {
+            "threshold": self._threshold,
+            "warm_up": self._warm_up,
+            "n_samples": self._n_samples,
+            "n_links": self._n_links,
+            "metadata": self._metadata,
+            "parts": [part.dump() for part in self._parts()],
+        }
+        for name, labels in ("links", self._links), ("flows", self._flows):
+            content[name] = None if labels is None else [*map(_inputs.to_json, labels)]
+        if (matrix := self._routing) is not None:
+            content["n_flows"] = int(matrix.shape[1])
+            content["routing"] = [x.tolist() for x in (matrix.data, matrix.indices, matrix.indptr)]
+        _checkpoint.write(path, content, KIND)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read a checkpoint. A damaged, foreign or newer file raises a ValueError."""
+        content = _checkpoint.read(path, KIND)
+        try:
+            n_links, matrix = _checks.count("n_links", content["n_links"], 0), None
+            if "routing" in content:
+                matrix = csr_array(tuple(content["routing"]), shape=(n_links, content["n_flows"]))
+                matrix.check_format(full_check=True)  # kernels do not check their indices
+            self = cls(matrix, threshold=content["threshold"], warm_up=content["warm_up"])
+            if n_links and matrix is None:
+                self._begin(n_links, None)
+            self._n_samples = _checks.count("n_samples", content["n_samples"], 0)
+            self._metadata = dict(content["metadata"])
+            for name in ("links", "flows"):
+                if content[name] is not None:
+                    labels = [*map(_inputs.from_json, content[name])]
+                    setattr(self, f"_{name}", pd.Index(labels, tupleize_cols=False))
+            for part, dumped in zip(self._parts(), content["parts"], strict=True):
+                part.restore(dumped)
+        except (KeyError, IndexError, TypeError, ValueError) as error:
+            raise _checkpoint.damaged(path, KIND) from error
+        return self
+
+    def _begin(self, n_links: int, routing: csr_array | None) -> None:
+        self._model = Columns(n_links) if routing is None else Network(routing)
+        self._episodes = Episodes(n_links if routing is None else routing.shape[1])
+        self._n_links, self._routing = n_links, routing
+
+    def _parts(self) -> list[Stateful]:
+        return [self._clock, *self._model.parts(), self._episodes] if self._n_links else []
+
+    def _admit(self, y: Any) -> Array:
+        """Return a sample's values in the order of the links."""
+        values = _inputs.as_sample(y)
+        if isinstance(y, pd.Series) and self._links is not None:
+            if self._matched is None or not y.index.equals(self._matched[0]):
+                self._matched = y.index, _inputs.positions(y.index, self._links)
+            return np.append(values, np.nan)[self._matched[1]]
+        if self._n_links not in (0, len(values)):
+            raise ValueError(
+                f"y has {len(values)} values, but needs one for each of {self._n_links} links. "
+                "Use NaN for a missing value."
+            )
+        return values
+
+    def _reroute(self, routing: Any) -> None:
+        if self._routing is None or not isinstance(self._model, Network):
+            raise ValueError("This monitor began without a routing. Start a new one with it.")
+        if isinstance(routing, pd.DataFrame):
+            routing = _inputs.in_order(routing, self._links, self._flows)
+        matrix = _inputs.as_routing(routing)
+        if matrix.shape != self._routing.shape:
+            raise ValueError(
+                f"The new routing has shape {matrix.shape}, but the monitor's has "
+                f"{self._routing.shape}. Give it the same links and flows, or start a new monitor."
+            )
+        if (matrix != self._routing).nnz:
+            self._model.reroute(matrix)
+            self._routing = matrix
+
+    def _event(self, time: Any, flow: int, size: float, score: float) -> Event:
+        route = [flow]
+        if (matrix := self._routing) is not None:
+            cells = np.flatnonzero(matrix.indices == flow)
+            route = (np.searchsorted(matrix.indptr, cells, side="right") - 1).tolist()
+        links = tuple(route if self._links is None else self._links[route])
+        name = flow if self._flows is None else self._flows[flow]
+        return Event(time, self._n_samples, name, float(size), float(score), links)
