@@ -21,7 +21,7 @@ _LONGEST_GAP = 200  # bins; little is remembered across more
 _MOST_CELLS, _MOST_WORK = 30_000_000, 5e11  # 300 bytes a cell; bins × links³, some minutes
 _FIXED_WORK = 500  # learning the flows' sizes costs as much as this many bins
 _WINDOW, _SIGMAS, _LEAST_SHARE = 25, 5, 0.5  # what makes a departure an anomaly
-_VISIBLE_NOISE = 1e-4
+_VISIBLE_MISFIT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +118,10 @@ def estimate_traffic(
     usual = network.expand(_usual(outcome.traffic)[timeline.rows])
     nominal = np.where(np.isnan(usual), traffic, usual)
     notes += [*matching, *timeline.notes, *network.notes]
-    if outcome.noise > _VISIBLE_NOISE:
+    if outcome.misfit > _VISIBLE_MISFIT:
         notes.append(
-            f"The loads contradict each other by about {outcome.noise:.2%} on a typical link, "
-            "and were matched no closer."
+            "The loads contradict each other or the samples. That was taken as noise, and the "
+            f"traffic misses them by {outcome.misfit:.2%}."
         )
     tables = (
         pd.DataFrame(part, times, names, copy=False)
@@ -134,13 +134,11 @@ def _match(
     flows: Any, loads: Any, times: pd.Index, names: pd.Index, unmatched: str
 ) -> tuple[Array, list[str]]:
     """Return the samples at the sorted ``times``. Positions refer to the caller's order."""
-    if flows is None:
-        return np.full((len(times), len(names)), np.nan), []
-    table = as_table(flows, "flows")
+    table = None if flows is None else as_table(flows, "flows")
+    if isinstance(flows, pd.DataFrame):
+        table = flows  # checked, but not sorted
     given = loads.index if isinstance(loads, pd.DataFrame | pd.Series) else times
-    samples, notes = on_grid(
-        flows if isinstance(flows, pd.DataFrame) else table, given, names, unmatched
-    )
+    samples, notes = on_grid(table, given, names, unmatched)
     return samples if given.equals(times) else samples[given.get_indexer(times)], notes
 
 

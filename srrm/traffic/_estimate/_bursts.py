@@ -10,14 +10,15 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from srrm._types import Array
+from srrm.traffic._estimate._matching import least_on_route
 from srrm.traffic._estimate._system import System
 
 _ROUNDS, _LATER_ROUNDS, _MOST_ROUNDS = 3, 1, 10
 _UNSETTLED = 30.0  # a bin in which a variance changed by this factor gets another round
 _CELL_PRIOR, _LOCAL_PRIOR = 2.0, 2.0  # in bins
 _NEAR, _WIDE = 1.0, 8.0  # the widths of the two neighbourhoods, in bins
-_NEAR_WEIGHT = 1.0
 _CLIP = 100.0  # a burst raises its neighbours' variance as if it were at most this many times it
+_LEAP = 5.0  # standard deviations of a link
 _FALL = 0.05  # the least share of its variance that a falling flow keeps
 
 
@@ -48,6 +49,10 @@ def share(
     residual = loads - (slow + known) @ system.matrix.T
     noise = noise + 1e-9 * usual @ system.matrix.T**2
     prior, bins = np.array(usual if start is None else start), np.arange(len(slow))
+    if start is None:
+        # A flow whose links all leap may be the cause, however quiet it usually is.
+        leaps = residual - _LEAP * np.sqrt(usual @ system.matrix.T**2 + noise)
+        prior += np.nan_to_num(least_on_route(np.maximum(leaps, 0), system.matrix), posinf=0) ** 2
     rounds = _ROUNDS if start is None else _LATER_ROUNDS
     pull, precision = np.empty((2, *slow.shape))
     for done in range(_MOST_ROUNDS + 1):
@@ -77,9 +82,9 @@ def _local(energy: Array, seen: Array, usual: Array) -> Array:
     """Return the variance that each cell's neighbours in time suggest."""
     energy = np.minimum(energy, _CLIP * usual)
     local = usual
-    for width, weight in ((_WIDE, _WIDE), (_NEAR, _NEAR_WEIGHT)):
+    for width in (_WIDE, _NEAR):
         given, freedom = (
-            weight * gaussian_filter1d(a, width, axis=0, truncate=2.5) for a in (energy, seen)
+            width * gaussian_filter1d(a, width, axis=0, truncate=2.5) for a in (energy, seen)
         )
         local = (given + _LOCAL_PRIOR * local) / (freedom + _LOCAL_PRIOR)
     return local

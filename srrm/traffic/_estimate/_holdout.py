@@ -26,7 +26,8 @@ class HeldOut(Validation):
         if self.what == "flows":
             return (
                 f"On {self.cells:,} samples of whole flows that were held out, the error is "
-                f"{self.error:.1%}; linear interpolation has no answer for such flows."
+                f"{self.error:.1%}. That is a rough guide, for flows differ widely. Linear "
+                "interpolation has no answer for such flows."
             )
         if self.what == "loads":
             return (
@@ -41,12 +42,13 @@ def of_loads(known: Mask, rng: np.random.Generator) -> Mask:
     return known & (rng.random(known.shape) < _LOADS) & (np.cumsum(known, axis=0) > 1)
 
 
-def of_samples(sampled: Mask, rng: np.random.Generator) -> tuple[Mask, str]:
+def of_samples(sampled: Mask, routed: Mask, rng: np.random.Generator) -> tuple[Mask, str]:
     """Return whole flows, stretches of time, whole bins or scattered cells, and their kind."""
     wanted = distance(sampled)[~sampled]
     reach = np.quantile(wanted, 0.5, method="lower") if wanted.size else 1
     if np.isinf(reach):
-        flows = rng.permutation(np.flatnonzero(sampled.any(axis=0)))
+        # A flow on no link would be left with nothing to estimate it from.
+        flows = rng.permutation(np.flatnonzero(sampled.any(axis=0) & routed))
         chosen = np.isin(np.arange(sampled.shape[1]), flows[: int(np.ceil(_SAMPLES * len(flows)))])
         return sampled & chosen, "flows"
 

@@ -18,7 +18,7 @@ _STRIDE = 4  # bins between the knots on which the process lives
 # The shares of the variance: constant, long decay, short decay, daily echo.
 _SHARES = (0.43, 0.22, 0.22, 0.13)
 _LONG, _SHORT, _ECHO = 200.0, 20.0, 7.0  # bins, bins, days
-_STEPS, _TOLERANCE = 60, 3e-3
+_STEPS, _TOLERANCE = 60, 1e-2
 
 
 class Kriging:

@@ -8,6 +8,7 @@ al., 2000). Arrays have time in rows.
 import numpy as np
 
 from srrm._types import Array
+from srrm.traffic._estimate._loads import Loads
 from srrm.traffic._estimate._matching import FLOOR, rescale
 from srrm.traffic._estimate._system import System
 
@@ -22,27 +23,41 @@ _BY_VARIANCE, _BY_ENTROPY = 0.7, 0.1
 _ENOUGH_BINS = 30  # with this many, the variances have half of their say
 
 
-def levels(system: System, loads: Array, typical: Array) -> Array:
-    """Return each flow's usual size, from the loads and each link's ``typical`` load."""
-    routing, exact = system.matrix, 1e-9 * typical[None]
+def levels(system: System, loads: Loads) -> tuple[Array, Array]:
+    """Return each flow's usual size, and the size that maximum entropy alone would give it."""
+    routing, typical = system.matrix, np.maximum(loads.smooth.mean(axis=0), FLOOR)
+    n_bins = len(loads.values)
 
     def fitted(shape: Array) -> Array:
         return np.maximum(shape * typical.sum() / (routing @ shape).sum(), FLOOR)
 
     flat = fitted(np.ones(routing.shape[1]))
-    sizes = entropy = rescale(system, flat[None], typical[None], exact, 30)[0]
-    lags = [lag for lag in _LAGS if 2 * lag < len(loads)]
+    sizes = entropy = rescale(system, flat[None], typical[None])[0]
+    lags = [lag for lag in _LAGS if 2 * lag < n_bins]
     if not lags:
-        return entropy
-    for _ in range(2):
-        logs = [log_variances(routing, loads[lag:] - loads[:-lag], sizes) for lag in lags]
+        return entropy, entropy
+    for chosen in (lags[::2], lags):  # the first round only gives the second a better prior
+        logs = [_at_lag(routing, loads, lag, sizes, _WINDOW) for lag in chosen]
         sizes = fitted(np.exp(np.mean(logs, axis=0) / POWER))
-    trust = len(loads) / (len(loads) + _ENOUGH_BINS)
-    return fitted((sizes**_BY_VARIANCE * entropy**_BY_ENTROPY) ** trust * entropy ** (1 - trust))
+    trust = n_bins / (n_bins + _ENOUGH_BINS)
+    sizes = sizes**_BY_VARIANCE * entropy**_BY_ENTROPY
+    return fitted(sizes**trust * entropy ** (1 - trust)), entropy
 
 
-def log_variances(routing: Array, changes: Array, sizes: Array, window: int = _WINDOW) -> Array:
-    """Fit cov(changes) = R·diag(v)·Rᵀ in each of some windows, and return the mean of log v.
+def jitter(routing: Array, loads: Loads, sizes: Array) -> Array:
+    """Return the variance of each flow's usual change from one bin to the next."""
+    if len(loads.values) < 2:
+        return sizes**POWER
+    return np.exp(_at_lag(routing, loads, 1, sizes, len(loads.values)))
+
+
+def _at_lag(routing: Array, loads: Loads, lag: int, sizes: Array, window: int) -> Array:
+    values, noise = loads.values[:, loads.basis], np.median(loads.doubt[:, loads.basis], axis=0)
+    return log_variances(routing[loads.basis], values[lag:] - values[:-lag], noise, sizes, window)
+
+
+def log_variances(routing: Array, changes: Array, noise: Array, sizes: Array, window: int) -> Array:
+    """Fit cov(changes) = R·diag(v)·Rᵀ + 2·diag(noise) in windows, and return the mean of log v.
 
     A burst spoils only its own window. The power law of ``sizes`` is the start, and a weak prior.
     """
@@ -51,12 +66,13 @@ def log_variances(routing: Array, changes: Array, sizes: Array, window: int = _W
     window = min(window, len(changes))
     starts = np.linspace(0, len(changes) - window, min(len(changes) // window, _MOST_WINDOWS))
     windows = changes[starts.astype(int)[:, None] + np.arange(window)]
-    energy = np.median(np.sum(changes**2, axis=1)) + FLOOR**2
+    energies = np.sum(changes**2, axis=1)
+    energy = np.median(energies[energies > FLOOR**2]) if energies.max() > FLOOR**2 else FLOOR**2
     prior = sizes**POWER * energy / np.sum(routing**2 @ sizes**POWER)
     prior = np.append(prior, 0.01 * energy / np.sum((routing @ sizes) ** 2))
     variance = np.tile(prior, (len(windows), 1))
     for _ in range(_EM_STEPS):
-        inverse = np.linalg.inv(system.covariance(variance, 1e-12 * energy))
+        inverse = np.linalg.inv(system.covariance(variance, 2 * noise + 1e-12 * energy))
         solved = windows @ inverse
         surprise = np.maximum(np.sum(solved * windows, axis=2, keepdims=True), 0)
         weight = 1 / (_DEGREES + surprise)
@@ -68,5 +84,5 @@ def log_variances(routing: Array, changes: Array, sizes: Array, window: int = _W
         variance = (np.maximum(given, 0) + _PRIOR_BINS * scale * prior) / (
             np.maximum(freedom, 0) + _PRIOR_BINS
         )
-        variance = np.maximum(variance, 1e-9 * prior)
+        variance = np.clip(variance, 1e-9 * prior, 1e9 * prior)
     return np.log(variance[:, :-1]).mean(axis=0)

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from srrm._types import Array, Indices
+from srrm._types import Array, Indices, Mask
 from srrm.traffic._estimate._system import System
 from srrm.traffic._robust import interpolate, median, running_median
 
 EXACT = 1e-7  # the relative noise of loads that show none
 _WINDOW = 25  # bins
 _ROUNDS = 12
+_ENOUGH_BINS, _PRIOR_BINS = 300, 5  # to learn the noise from; the worth of the median link's
 _GLITCH = 16.0  # squared standard deviations, beyond which a load is wrong rather than noisy
 
 
@@ -24,7 +25,7 @@ class Loads:
     """Bins × links: loads with no gaps that agree, and the variance of their error.
 
     ``basis`` lists the links from which the others follow. ``measured`` is the input with its
-    gaps bridged, and ``noise`` the variance of that. ``relative`` is a typical link's noise.
+    gaps bridged, and ``noise`` the variance of that. ``most`` bounds the true load.
     """
 
     values: Array
@@ -32,8 +33,8 @@ class Loads:
     smooth: Array
     measured: Array
     noise: Array
+    most: Array
     basis: Indices
-    relative: float
 
 
 def reconcile(loads: Array, routing: Array) -> Loads:
@@ -44,33 +45,57 @@ def reconcile(loads: Array, routing: Array) -> Loads:
     unsure = _bridging_error(loads, measured) + 1e-6 * size
     basis, checks = _checks(routing)
     noise = np.where(missing, unsure, EXACT**2 * size)
-    values, doubt, relative = measured, noise, 0.0
+    values, doubt = measured, noise
     if len(checks):
         system, gap = System(checks), measured @ checks.T
-        none = np.zeros(gap.shape)
-        shares, glitches = np.full(len(routing), 1e-4), np.zeros(loads.shape)
-        for _ in range(_ROUNDS):
-            noise = np.where(missing, unsure, shares * size + glitches)
-            pull, precision = system.evidence(noise, none, gap)
-            seen = np.clip(noise * precision, 0, 1) * ~missing
-            errors = (noise * pull) ** 2 * ~missing
-            shares = _shares(np.minimum(errors / size, _GLITCH * shares * seen), seen)
-            glitches = np.maximum(errors / (seen + 1e-9) - _GLITCH * shares * size, 0)
-        values, doubt = measured - noise * pull, noise * np.clip(1 - noise * precision, 1e-6, 1)
-        relative = float(np.sqrt(np.median(shares)))
+        some = slice(None, None, -(-len(loads) // _ENOUGH_BINS))
+        shares = _shares(system, gap[some], size[some], unsure[some], missing[some])
+        noise = np.where(missing, unsure, shares * size)
+        error, doubt, noise = _errors(system, gap, noise, missing)
+        values = measured - error
     values = np.maximum(values, 0)
     smooth = np.maximum(running_median(values, _WINDOW), 0)
-    return Loads(values, doubt, smooth, measured, noise, basis, relative)
+    most = np.maximum(measured, 0) + 3 * np.sqrt(noise)
+    most[(measured == 0) & (noise <= 2 * EXACT**2 * size)] = 0
+    most[missing] = np.inf
+    return Loads(values, doubt, smooth, measured, noise, most, basis)
 
 
-def _shares(errors: Array, seen: Array) -> Array:
-    """Return each link's relative noise variance. One that no sum checks gets the median."""
-    counts = seen.sum(axis=0)
-    own = errors.sum(axis=0) / (counts + 1e-12)
-    checked = counts > 1e-6
-    usual = np.median(own[checked]) if checked.any() else 0.0
-    trust = counts / (counts + 5)
-    return np.maximum(trust * own + (1 - trust) * usual, EXACT**2)
+def _shares(system: System, gap: Array, size: Array, unsure: Array, missing: Mask) -> Array:
+    """Return each link's noise variance over ``size``. One that no sum checks gets the median."""
+    shares = np.full(size.shape[1], 1e-4)
+    for _ in range(_ROUNDS):
+        noise = np.where(missing, unsure, shares * size)
+        pull, precision = system.evidence(noise, np.zeros(gap.shape), gap)
+        seen = np.clip(noise * precision, 0, 1) * ~missing
+        errors = (noise * pull) ** 2 / size * ~missing
+        # A glitch spoils several sums, so its whole bin is left out.
+        surprise = (errors / shares).sum(axis=1) / (seen.sum(axis=1) + 1e-12)
+        calm = surprise <= _GLITCH * np.median(surprise)
+        errors, seen = errors[calm], seen[calm]
+        counts = seen.sum(axis=0)
+        own, checked = errors.sum(axis=0) / (counts + 1e-12), counts > 1e-6
+        usual = np.median(own[checked]) if checked.any() else 0.0
+        shares = np.maximum((counts * own + _PRIOR_BINS * usual) / (counts + _PRIOR_BINS), EXACT**2)
+        if shares.max() == EXACT**2:
+            break
+    return shares
+
+
+def _errors(system: System, gap: Array, usual: Array, missing: Mask) -> tuple[Array, Array, Array]:
+    """Return each load's error, the variance of that, and its noise, raised at a glitch."""
+    noise, bins = usual.copy(), np.arange(len(gap))
+    error, doubt = np.empty((2, *noise.shape))
+    for _ in range(_ROUNDS):
+        now = noise[bins]
+        pull, precision = system.evidence(now, np.zeros(gap[bins].shape), gap[bins])
+        seen = np.clip(now * precision, 1e-9, 1 - 1e-6)
+        error[bins], doubt[bins] = now * pull, now * (1 - seen)
+        excess = np.maximum(error[bins] ** 2 / seen - _GLITCH * usual[bins], 0)
+        noise[bins] = usual[bins] + excess * ~missing[bins]
+        if not (bins := bins[np.abs(np.log(noise[bins] / now)).max(axis=1) > 0.1]).size:
+            break
+    return error, doubt, noise
 
 
 def _bridging_error(loads: Array, bridged: Array) -> Array:
@@ -81,7 +106,7 @@ def _bridging_error(loads: Array, bridged: Array) -> Array:
     return 2 * np.minimum(step**2 * distance(~np.isnan(loads)), step**2 + swing**2)
 
 
-def distance(known: np.ndarray) -> Array:
+def distance(known: Mask) -> Array:
     """Return the bins from each cell to the nearest known one in its column, or infinity."""
     bins = np.arange(len(known), dtype=float)[:, None]
     before = np.maximum.accumulate(np.where(known, bins, -np.inf))

@@ -8,17 +8,20 @@ from scipy.ndimage import convolve1d, gaussian_filter1d
 from srrm._types import Array
 from srrm.traffic._estimate._bursts import Bursts, share
 from srrm.traffic._estimate._kriging import Kriging, knots
-from srrm.traffic._estimate._levels import POWER, levels, log_variances
+from srrm.traffic._estimate._levels import POWER, jitter, levels
 from srrm.traffic._estimate._loads import Loads
-from srrm.traffic._estimate._matching import FLOOR, project, rescale
+from srrm.traffic._estimate._matching import least_on_route, project, rescale
 from srrm.traffic._estimate._system import System
 from srrm.traffic._robust import median
 
 _STRIDE = 8  # bins between the knots of the first slow part
+_SMOOTHING = 3  # bins, after the running median
 _PRIOR_SAMPLES = 2.0  # what the loads say of a flow is worth this many samples
 _LEAST = 0.02  # of its usual size, below which a flow's slow part does not fall
 _NUGGET = 0.03  # of the slow error's variance, too fast for the knots
-_SLOW_ERROR = 0.15  # the variance of a typical flow's slow error, if no sample tells
+_SLOW_ERROR = 0.1  # the variance of a typical flow's slow error, if no sample tells
+_DISCORD = 0.1  # what the squared difference between two guesses adds to it
+_WAKE = 1e-3  # the least deviation of a flow, as a share of its lightest link
 _MEMORY = 0.5  # the correlation of a burst with the next bin
 
 
@@ -40,15 +43,17 @@ class Model:
         self._values, self._doubt = loads.values[:, loads.basis], loads.doubt[:, loads.basis]
         self._kriging = Kriging(self._basis, len(samples), day)
 
-        smooth = gaussian_filter1d(loads.smooth[:, loads.basis], 3, axis=0)
-        sizes = levels(self._basis, self._values, np.maximum(smooth.mean(axis=0), FLOOR))
-        changes = np.diff(self._values, axis=0) if len(samples) > 1 else self._values
-        self._jitter = np.exp(log_variances(self._basis.matrix, changes, sizes, len(changes)))
+        sizes, entropy = levels(self._all, loads)
+        self._jitter = jitter(routing, loads, sizes)
+        smooth = gaussian_filter1d(loads.smooth, _SMOOTHING, axis=0)
         self._start = self._follow(sizes, smooth)
         if not np.isnan(samples).all():
-            self._start = self._follow(_sampled_sizes(samples, self._start.mean(axis=0)), smooth)
+            guess = np.where(routing.any(axis=0), self._start.mean(axis=0), median(samples))
+            self._start = self._follow(_sampled_sizes(samples, np.nan_to_num(guess)), smooth)
         self._slow, self._sizes = self._start, self._start.mean(axis=0)
-        self._error = _SLOW_ERROR * self._sizes**POWER
+        # Where the guesses of a flow's size disagree, it is less sure.
+        self._discord = _DISCORD * ((self._sizes - sizes) ** 2 + (self._sizes - entropy) ** 2)
+        self._error = _SLOW_ERROR * self._sizes**POWER + self._discord
         self._unexplained = np.ones(samples.shape)
         self._bursts = self._share(None)
 
@@ -58,7 +63,7 @@ class Model:
         if not sampled.any():
             return
         residual = samples - self._start - self._bursts.mean
-        self._error = _slow_error(residual, self._sizes)
+        self._error = _slow_error(residual, self._sizes) + self._discord * ~sampled.any(axis=0)
         noise = self._bursts.variance + _NUGGET * self._error
         correction = self._kriging.correction(residual, noise, self._error)
         self._unexplained = self._kriging.unexplained(sampled, noise, self._error)
@@ -79,6 +84,9 @@ class Model:
         guess = np.where(sampled, self._samples, guess + scale * missed / np.maximum(crowd, 1))
 
         prior = bursts.prior + self._error * self._unexplained
+        # Even a dead flow must be able to wake, or some loads could not be matched.
+        room = least_on_route(loads.values, self._all.matrix)
+        prior += (_WAKE * np.nan_to_num(room, posinf=0)) ** 2
         free, slack = prior * ~sampled, 1e-10 * prior @ self._all.matrix.T**2
         traffic = project(self._all, guess, free, loads.measured, loads.noise + slack)
         doubt = self._doubt + slack[:, loads.basis]
@@ -90,7 +98,7 @@ class Model:
         lines = knots(len(smooth), _STRIDE)
         loads = smooth[np.minimum(_STRIDE * np.arange(lines.shape[1]), len(smooth) - 1)]
         prior = np.tile(sizes, (len(loads), 1))
-        return lines @ rescale(self._basis, prior, loads, 1e-6 * (loads + FLOOR), 8)
+        return lines @ rescale(self._all, prior, loads)
 
     def _share(self, start: Array | None) -> Bursts:
         # A flow's measured jitter is noisy and the power law is crude: take the middle.

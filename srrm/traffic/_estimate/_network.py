@@ -1,4 +1,4 @@
-"""The links and flows that can be estimated, in a standard order and unit, and those that cannot."""
+"""The links and flows that can be estimated, in a standard order and unit, and the rest."""
 
 import numpy as np
 import pandas as pd

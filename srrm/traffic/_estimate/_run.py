@@ -7,27 +7,29 @@ import numpy as np
 from srrm._types import Array, Mask
 from srrm.traffic._estimate import _holdout
 from srrm.traffic._estimate._holdout import HeldOut
-from srrm.traffic._estimate._loads import Loads, reconcile
+from srrm.traffic._estimate._loads import reconcile
+from srrm.traffic._estimate._matching import least_on_route
 from srrm.traffic._estimate._model import Fit, Model
 from srrm.traffic._robust import interpolate
 from srrm.traffic._validation import COVERAGE, nmae
 
 # The interval's reach below and above the estimate, in the model's standard deviations, where
-# no held-out sample says better. They were measured on Abilene.
-_REACH = (2.0, 2.7)
+# no held-out sample says better. They were measured on Abilene and on generated traffic.
+_REACH = (1.7, 2.4)
 _ENOUGH_CELLS, _ENOUGH_FLOWS = 30, 10  # held out, to have half of the say
 _ROUNDING = 1e-6
+_TRIAL_BINS = 288
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Bins × flows, the held-out error, and the loads' relative noise if they can show it."""
+    """Bins × flows, the held-out error, and by what share the traffic misses the loads."""
 
     traffic: Array
     low: Array
     high: Array
     validation: HeldOut
-    noise: float | None
+    misfit: float
 
 
 def run(
@@ -37,7 +39,7 @@ def run(
     loads, sampled = reconcile(measured, routing), ~np.isnan(samples)
     reach = np.tile(_REACH, (routing.shape[1], 1))
     if sampled.any():
-        held, what = _holdout.of_samples(sampled, rng)
+        held, what = _holdout.of_samples(sampled, routing.any(axis=0), rng)
         kept = np.where(held, np.nan, samples)
         model = Model(routing, loads, kept, day)
         model.learn(kept)
@@ -51,15 +53,23 @@ def run(
         validation = _on_loads(measured, routing, samples, rng)
         model = Model(routing, loads, samples, day)
     fit = model.fit()
-    ceiling = _ceiling(loads, routing, np.isnan(measured))
+    ceiling = least_on_route(loads.most, routing)
     traffic = np.where(sampled, samples, np.minimum(fit.traffic, ceiling))
     low = np.maximum(traffic - reach[:, 0] * fit.deviation, 0) * (1 - _ROUNDING)
     high = np.minimum(traffic + reach[:, 1] * fit.deviation, ceiling) * (1 + _ROUNDING)
     low, high = (np.where(sampled, samples, end) for end in (low, high))
-    return Outcome(traffic, low, high, validation, loads.relative)
+    known = ~np.isnan(measured)
+    misfit = nmae((traffic @ routing.T)[known], measured[known]) if measured[known].any() else 0.0
+    return Outcome(traffic, low, high, validation, misfit)
 
 
 def _on_loads(measured: Array, routing: Array, none: Array, rng: np.random.Generator) -> HeldOut:
+    # The latest bins are enough, and spare a second fit of the whole trace.
+    measured, none = measured[-_TRIAL_BINS:], none[-_TRIAL_BINS:]
+    live = ~np.isnan(measured).all(axis=0)
+    if not live.any():
+        return HeldOut(np.nan, np.nan, 0, "loads")
+    measured, routing = measured[:, live], routing[live]
     held = _holdout.of_loads(~np.isnan(measured), rng)
     kept = np.where(held, np.nan, measured)
     trial = Model(routing, reconcile(kept, routing), none, None).fit()
@@ -82,11 +92,3 @@ def _calibrate(trial: Fit, samples: Array, held: Mask, what: str) -> Array:
     if what == "flows":  # a flow's errors are mostly one error
         count, enough = int(held.any(axis=0).sum()), _ENOUGH_FLOWS
     return (count * measured + enough * np.array(_REACH)) / (count + enough)
-
-
-def _ceiling(loads: Loads, routing: Array, missing: Mask) -> Array:
-    """Return the most that each flow can be: no link carries less than one of its flows."""
-    most = np.where(missing, np.inf, np.maximum(loads.measured, 0) + 3 * np.sqrt(loads.noise))
-    most[(loads.measured == 0) & ~missing & (loads.noise < _ROUNDING**2)] = 0
-    ends = [(most[:, c > 0] / c[c > 0]).min(axis=1, initial=np.inf) for c in routing.T]
-    return np.column_stack(ends)

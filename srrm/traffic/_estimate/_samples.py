@@ -12,12 +12,12 @@ from srrm._types import Array, Indices
 
 
 def on_grid(
-    samples: pd.DataFrame, times: pd.Index, names: pd.Index, unmatched: str
+    samples: pd.DataFrame | None, times: pd.Index, names: pd.Index, unmatched: str
 ) -> tuple[Array, list[str]]:
     """Return the samples as ``times`` × ``names``, with NaN where there is none, and notes."""
     notes: list[str] = []
     flows = np.full((len(times), len(names)), np.nan)
-    if samples.empty:
+    if samples is None or samples.empty:
         return flows, notes
     rows = _places(samples.index, times, "time bin", str, notes)
     columns = _places(samples.columns, names, "flow", link_key, notes)

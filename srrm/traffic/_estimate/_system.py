@@ -15,6 +15,7 @@ from srrm._types import Array
 _RIDGE = 1e-12  # of S's diagonal, so that redundant rows factorise
 _TINY = 1e-100
 _BLOCK = 2**18  # entries of S at a time, which stay in the cache
+_DENSE = 2**19  # up to this many products, BLAS beats a sparse matrix
 
 
 class System:
@@ -33,6 +34,8 @@ class System:
         self._pairs = csr_array(
             (np.concatenate(products), np.concatenate(places), starts), (len(places), size**2)
         )
+        if len(places) * size**2 <= _DENSE:
+            self._pairs = self._pairs.toarray()
         self._twice = (2 * np.tri(size) - np.eye(size)).ravel()
 
     def weights(self, variance: Array, noise: Array, residual: Array) -> Array:
@@ -61,7 +64,7 @@ class System:
 
     def quadratic(self, symmetric: Array) -> Array:
         """Return rᵀ·M·r for each matrix M and each flow. Only lower triangles are read."""
-        return (self._pairs @ (symmetric.reshape(len(symmetric), -1) * self._twice).T).T
+        return (symmetric.reshape(len(symmetric), -1) * self._twice) @ self._pairs.T
 
     def _lower(self, variance: Array, noise: Array | float) -> Array:
         size = len(self.matrix)
@@ -80,6 +83,6 @@ class System:
             factors, solved = self._lower(variance[bins], noise[bins]), residual[bins].copy()
             for factor, vector in zip(factors, solved, strict=True):
                 # LAPACK works in place on the transpose, which is in its order.
-                if dposv(factor.T, vector, overwrite_a=True, overwrite_b=True)[2]:
+                if dposv(factor.T, vector, overwrite_a=1, overwrite_b=1)[2]:
                     raise FloatingPointError("The routing is too ill-conditioned to solve.")
             yield bins, factors, solved
