@@ -6,7 +6,7 @@ from typing import Any
 
 from srrm import _checks
 from srrm._kernels.blas import one_thread
-from srrm._loop import Callback, Stopping, run
+from srrm._loop import Callback, Stopping, run, warn
 from srrm._types import Seed
 from srrm.central._setup import Setup
 from srrm.penalties import Penalty
@@ -105,10 +105,19 @@ def complete(
     """Fill in and denoise a low-rank matrix: minimise ½‖P_Ω(Y − X)‖² + lam_rank·‖X‖_*.
 
     The arguments are those of `decompose`; ``solver`` may also be ``"svt"``. The
-    result's ``low_rank`` is the whole matrix, and its ``sparse`` is zero.
+    result's ``low_rank`` is the whole matrix, and its ``sparse`` is zero. A row or column
+    with no value comes back as zeros, with a warning.
     """
     problem = Problem(data, lam_rank=_or_one(lam_rank), lam_sparse=None)
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
+    seen = problem._observed
+    rows, columns = (0 if seen is None else (~seen.any(axis)).sum() for axis in (1, 0))
+    if rows or columns:
+        warn(
+            f"No value is known in {rows:,} of the rows and {columns:,} of the columns of data, so "
+            "they come back as zeros. Leave them out, or bridge empty time bins with srrm.fill.",
+            UserWarning,
+        )
     return _solve(problem, (lam_rank is None, False), solver, stopping, rank, seed, start)
 
 

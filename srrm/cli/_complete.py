@@ -1,5 +1,6 @@
 """``srrm complete``."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,23 +14,42 @@ from srrm.cli._flags import Reading
 from srrm.cli._outputs import Outputs, as_csv
 from srrm.cli._terminal import counted, printable, progress
 
+_TOL = 1e-4
+
 
 def run(
-    path: Path, outputs: Outputs, reading: Reading, denoise: bool, settings: dict[str, Any]
+    path: Path, outputs: Outputs, reading: Reading, method: str, settings: dict[str, Any]
 ) -> None:
     table = _inputs.series(path, reading)
-    values = table.to_numpy(float)
-    seen = ~np.isnan(values)
-    if not seen.any():
+    missing = table.isna().to_numpy()
+    if missing.all():
         raise ValueError(f"{path} has no measured value to fill the others from.")
-    filled = values
-    if denoise or not seen.all():
+    if method == "papers":
+        results, validation = [_by_papers(table, **settings)], None
+    else:
+        with progress("Filling"), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Columns with no value")  # it is a note too
+            filling = srrm.fill(table)
+        _inputs.tell(filling.notes)
+        results, validation = [filling.values, filling.low, filling.high], filling.validation
+    outputs.write(*map(as_csv, results))
+    n_filled = missing.sum() - results[0].isna().to_numpy().sum()
+    main, *bounds = outputs.paths
+    print(printable(f"Filled {n_filled:,} of {table.size:,} values. Wrote {main}"))
+    if bounds:
+        print(printable(f"The 90% interval is in {bounds[0]} and {bounds[1]}"))
+    if validation is not None:
+        print(validation)
+
+
+def _by_papers(table: pd.DataFrame, denoise: bool = False, **settings: float) -> pd.DataFrame:
+    values = table.to_numpy(float)
+    missing = np.isnan(values)
+    if denoise or missing.any():
         with progress("Completing"):
-            model = _model(values, settings)
-        filled = model if denoise else np.where(seen, values, model)
-    outputs.write(as_csv(pd.DataFrame(filled, table.index, table.columns)))
-    n_filled = int(np.sum(~seen & ~np.isnan(filled)))
-    print(printable(f"Filled {n_filled:,} of {values.size:,} values. Wrote {outputs.paths[0]}"))
+            model = _model(values, {"tol": _TOL} | settings)
+        values = model if denoise else np.where(missing, model, values)
+    return pd.DataFrame(values, table.index, table.columns)
 
 
 def _model(values: Array, settings: dict[str, Any]) -> Array:

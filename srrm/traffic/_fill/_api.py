@@ -1,6 +1,5 @@
 """From a table with gaps to one without, with an interval for each filled value."""
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from srrm import _checks
 from srrm._kernels.blas import one_thread
+from srrm._loop import warn
 from srrm._types import Seed
 from srrm.traffic._fill._model import estimate
 from srrm.traffic._timeline import as_table, place
@@ -109,7 +109,7 @@ def fill(table: Any, *, seed: Seed = 0) -> Filling:
     if empty.any():
         first = table.columns[empty].tolist()[0]
         notes.append(f"Columns with no value, left empty: {empty.sum():,}, such as {first!r}.")
-        warnings.warn(notes[-1], stacklevel=2)
+        warn(notes[-1], UserWarning)
     low, values, high = (pd.DataFrame(band, table.index, table.columns) for band in bands)
     return Filling(values, low, high, validation, tuple(notes))
 

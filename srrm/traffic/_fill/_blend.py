@@ -14,7 +14,8 @@ from srrm.traffic._fill._guesses import Cells
 from srrm.traffic._validation import COVERAGE
 
 _WIDTH = 40
-_BATCH, _EPOCHS, _MOST_STEPS = 256, 15, 1200
+_BATCH, _EPOCHS = 256, 15
+_FEWEST_STEPS, _MOST_STEPS = 100, 1200
 _RATE, _DECAY, _WARM_UP = 0.008, 0.6, 20  # of AdamW
 _HEAD_START = (3, 2, 2, 2)  # of interpolation and the Gaussian guesses, in log odds
 _SOFT = 0.01  # errors below this count as squares
@@ -95,7 +96,7 @@ class Blend:
         return np.concatenate(slopes, axis=None)
 
     def _train(self, cells: Cells, truth: np.ndarray, rng: np.random.Generator) -> None:
-        steps = min(_MOST_STEPS, 2 * _WARM_UP + _EPOCHS * len(cells) // _BATCH)
+        steps = min(_MOST_STEPS, _FEWEST_STEPS + _EPOCHS * len(cells) // _BATCH)
         weight = (cells.weight / cells.weight.mean()).astype(np.float32)
         mean, square = np.zeros((2, len(self._vector)))
         for step in range(1, steps + 1):

@@ -20,7 +20,8 @@ _GROUP_SIZES = (100, 400)  # the most series in one model, for a short trace and
 _POWER_STEPS = 8
 _BAND_RATIO, _FEWEST_IN_BAND = 2.5, 8
 _BORROWED = 0.3  # the weight of a band in its neighbour's prior
-_ROUNDS, _STEPS, _LAST_STEPS = 3, 6, 12  # of EM; of conjugate gradients in each, and at the end
+_ROUNDS, _ROUND_CELLS = (3, 6), 400_000  # the fewest and most rounds of EM, and their cells in all
+_STEPS, _LAST_STEPS = 6, 12  # of conjugate gradients, in a round and at the end
 _RIDGE = 1e-3
 _TINY = 1e-6  # of a variance, which float32 still resolves
 
@@ -39,10 +40,11 @@ def conditional_mean(values: Array, shrinkage: float, rng: np.random.Generator) 
     scale = np.sqrt(np.mean(np.diff(start, axis=0) ** 2, axis=0)) + _TINY
     draw = ((start - centre) / scale).T.astype(np.float32, order="C")
     mean = np.zeros_like(draw)
-    for _ in range(_ROUNDS):
+    rounds = int(np.clip(_ROUND_CELLS // values.size, *_ROUNDS))
+    for _ in range(rounds):
         _Spectrum(draw, shrinkage).condition(draw, gaps, _STEPS, rng)
         mean += draw
-    mean /= _ROUNDS  # a good start for the last solve
+    mean /= rounds  # a good start for the last solve
     _Spectrum(draw, shrinkage).condition(mean, gaps, _LAST_STEPS)
     return centre + scale * mean.T[:n_bins]
 

@@ -108,7 +108,7 @@ class _Survey:
         means = [_weighted_mean(calm, memory) for memory in _MEMORIES]
         daily = _daily(calm, means[0], ticks, day)
         self._guesses = [line, plain, robust, robust + line - calm_line, *daily, level, *means]
-        self._company = _company(calm_line, known, np.nan_to_num(np.log1p(off / usual)))
+        self._company = _company(robust, known, np.nan_to_num(np.log1p(off / usual)))
 
     def at(self, bins: Indices, series: Indices) -> Cells:
         near, distance = self._neighbours(bins, series)
@@ -189,11 +189,13 @@ def _company(line: Array, known: Mask, surprise: Array) -> list[Array]:
     """
     steps = np.diff(line, axis=0)
     steps /= np.maximum(np.linalg.norm(steps, axis=0), _FLOOR)
-    kin = np.square(np.square(steps.T @ steps))
+    precision = np.linalg.inv(steps.T @ steps + _SHRINK_PLAIN * np.eye(steps.shape[1]))
+    partial = precision**2 / np.outer(precision.diagonal(), precision.diagonal())
+    kin = partial**2
     np.fill_diagonal(kin, 0)
     total, present = kin.sum(axis=0) + _FLOOR, known @ kin
     # Counts are relative to their mean: trials know fewer cells than the final pass does.
     counts = known.sum(axis=1, keepdims=True)
     everyone = (counts / counts.mean(), surprise.sum(axis=1, keepdims=True) / np.maximum(counts, 1))
-    kindred = (present / (present.mean(axis=0) + _FLOOR), np.sqrt(total), surprise @ kin / total)
+    kindred = (present / total, surprise @ kin / total)
     return [np.broadcast_to(clue, known.shape) for clue in (*everyone, *kindred)]

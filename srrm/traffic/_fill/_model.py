@@ -12,7 +12,7 @@ import numpy as np
 from srrm._types import Array, Mask
 from srrm.traffic._fill._blend import Blend
 from srrm.traffic._fill._guesses import Cells, describe, typical
-from srrm.traffic._fill._holdout import hide_like
+from srrm.traffic._fill._holdout import hide_like, set_aside
 from srrm.traffic._rhythm import day_length
 from srrm.traffic._robust import interpolate, median
 from srrm.traffic._timeline import Timeline
@@ -21,10 +21,9 @@ from srrm.traffic._validation import COVERAGE, Validation, nmae
 _LOG = logging.getLogger(__name__)
 _TRIALS, _TRIAL_CELLS = (2, 12), 250_000  # the fewest and most trials, and their cells in all
 _WIDE = 100  # inverting a covariance costs as much as this many more bins, at most
-_STRETCHES, _TESTED = 32, 4  # of these stretches of a series, every fourth is kept for the test
 _FEWEST_TAUGHT, _FEWEST_TESTED = 30, 10  # different cells
 _FARTHEST = 1e12  # spreads from the median; its square fits in float32
-_ROUNDING = 1e-6
+_SLACK = 1e-6 * np.array([[-1], [0], [1]])  # lest rounding put a repeated value out of bounds
 _WIDEST = 20.0  # compressed
 
 
@@ -54,9 +53,9 @@ def estimate(
     standard = standard[:, order].astype(float)
     gaps, day = gaps[:, order], day_length(standard, timeline)
 
-    def restore(cells: Cells, compressed: Array) -> Array:
+    def restore(cells: Cells, standardised: Array) -> Array:
         series = order[cells.series]
-        return np.maximum(centre[series] + scale[series] * cells.expand(compressed), floor[series])
+        return np.maximum(centre[series] + scale[series] * standardised, floor[series])
 
     line = interpolate(values)
     bands = np.array(np.broadcast_arrays(np.nanmin(values, 0), line, np.nanmax(values, 0)))
@@ -70,8 +69,7 @@ def estimate(
         return Estimate(bands, None)
     cells = Cells.join(trials)
     # By place and not by trial, so that no cell is both taught and tested.
-    stretch = cells.bins * min(_STRETCHES, len(values)) // len(values)
-    tested = (stretch + cells.series) % _TESTED == 0
+    tested = set_aside(gaps)[cells.bins, cells.series]
     taught, test = cells[~tested], cells[tested]
     if _count(taught) < _FEWEST_TAUGHT or _count(test) < _FEWEST_TESTED:
         return Estimate(bands, None)
@@ -81,15 +79,17 @@ def estimate(
     stretching = _calibrate(test, standard[test.bins, test.series], middle, widths, gaps)
     truth = values[test.bins, order[test.series]]
     validation = Validation(
-        nmae(restore(test, middle), truth), nmae(np.concatenate(lines)[tested], truth), _count(test)
+        nmae(restore(test, test.expand(middle)), truth),
+        nmae(np.concatenate(lines)[tested], truth),
+        _count(test),
     )
 
     _LOG.info("filling the gaps")
     for part in describe(standard, gaps, timeline.ticks, day, rng):
         middle, widths = blend(part)
         below, above = np.minimum(stretching * widths, _WIDEST).T
-        slack = _ROUNDING * (1 + np.abs(part.centre)) / part.unit
-        three = np.array([middle - below - slack, middle, middle + above + slack])
+        three = part.expand(np.array([middle - below, middle, middle + above]))
+        three += _SLACK * (1 + np.abs(three))
         bands[:, part.bins, order[part.series]] = restore(part, three)
     return Estimate(bands, validation)
 
