@@ -2,7 +2,7 @@
 
 Run ``python -m benchmarks.estimation``. Errors are Σ|error| / Σ|truth| over the unsampled cells.
 A dash is a method that has no answer: tomogravity needs each router's ingress and egress, and
-the others need samples.
+the others need samples. The papers' estimator is slow, and is run on scattered cells only.
 """
 
 import argparse
@@ -75,7 +75,8 @@ def main() -> None:
             for pattern, share in SAMPLING + OTHER_SAMPLING * access:
                 samples = estimation.sample(flows, share, pattern)
                 what = f"{share:.0%} {pattern}" if share else "none"
-                figures = score(flows, routing, samples, access, not args.no_papers)
+                papers = pattern == "cells" and not args.no_papers
+                figures = score(flows, routing, samples, access, papers)
                 print(f"| {' | '.join([name, rows, what, *figures])} |", flush=True)
 
 

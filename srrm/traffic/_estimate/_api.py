@@ -1,6 +1,7 @@
 """From labelled tables to every flow, with what is known of its error."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,13 @@ import pandas as pd
 from srrm import _checks
 from srrm._labels import align
 from srrm._types import Array, Seed
+from srrm.traffic._estimate._holdout import HeldOut
 from srrm.traffic._estimate._network import Network
 from srrm.traffic._estimate._run import run
 from srrm.traffic._estimate._samples import on_grid
 from srrm.traffic._rhythm import day_length
 from srrm.traffic._robust import running_median, spread
 from srrm.traffic._timeline import as_table, place
-from srrm.traffic._validation import Validation
 
 _LONGEST_GAP = 200  # bins; little is remembered across more
 _MOST_CELLS, _MOST_WORK = 30_000_000, 5e11  # 300 bytes a cell; bins × links³, some minutes
@@ -52,7 +53,7 @@ class TrafficEstimate:
     low: pd.DataFrame = field(repr=False)
     high: pd.DataFrame = field(repr=False)
     undetermined: pd.DataFrame = field(repr=False)
-    validation: Validation
+    validation: HeldOut
     notes: tuple[str, ...]
 
 
@@ -123,11 +124,17 @@ def estimate_traffic(
             "The loads contradict each other or the samples. That was taken as noise, and the "
             f"traffic misses them by {outcome.misfit:.2%}."
         )
-    tables = (
-        pd.DataFrame(part, times, names, copy=False)
-        for part in (traffic, nominal, traffic - nominal, low, high)
+    framed = partial(pd.DataFrame, index=times, columns=names, copy=False)
+    return TrafficEstimate(
+        traffic=framed(traffic),
+        nominal=framed(nominal),
+        anomalies=framed(traffic - nominal),
+        low=framed(low),
+        high=framed(high),
+        undetermined=network.undetermined,
+        validation=outcome.validation,
+        notes=tuple(notes),
     )
-    return TrafficEstimate(*tables, network.undetermined, outcome.validation, tuple(notes))
 
 
 def _match(

@@ -58,7 +58,7 @@ def of_samples(sampled: Mask, routed: Mask, rng: np.random.Generator) -> tuple[M
     held = sampled & (rng.random((len(sampled), width)) < _SAMPLES)
     if held.any() and reach > 3 * np.median(distance(sampled & ~held)[held]):
         # A cell in a gap is typically a quarter of its length from a sample.
-        order = np.cumsum(sampled.any(axis=1)[::-1])[::-1] - 1
+        order = np.cumsum(sampled[::-1].any(axis=1))[::-1] - 1
         length = max(min(4 * reach, _SAMPLES * order[0]), 1)
         period = round(1 / _SAMPLES)
         phase = 0 if together else rng.integers(period, size=width)

@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, cg
 
-from srrm._types import Array, Mask
+from srrm._types import Array, Indices, Mask
 from srrm.traffic._estimate._system import System
 
 _STRIDE = 4  # bins between the knots on which the process lives
@@ -90,7 +90,7 @@ def knots(n_bins: int, stride: int = _STRIDE) -> csr_array:
 
 
 def _one_flow_at_a_time(
-    flows: np.ndarray, bins: np.ndarray, variance: Array, noise: Array
+    flows: Indices, bins: Indices, variance: Array, noise: Array
 ) -> LinearOperator:
     """Return the inverse covariance of the samples, were flows independent with a single decay.
 

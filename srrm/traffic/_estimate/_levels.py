@@ -13,13 +13,13 @@ from srrm.traffic._estimate._matching import FLOOR, rescale
 from srrm.traffic._estimate._system import System
 
 POWER = 1.5  # a flow's variance grows as its mean to this power
-_LAGS = (2, 6, 18, 54)  # in bins
-_WINDOW, _MOST_WINDOWS = 144, 14
+_LAGS = (1, 3, 9, 27)  # in bins
+_WINDOW, _MOST_WINDOWS = 72, 14
 _EM_STEPS = 12
 _DEGREES = 4  # of freedom of a bin's Student-t weight
 _PRIOR_BINS = 0.3
 # The exponents of the two estimates. Their sum is below 1, for both overstate the extremes.
-_BY_VARIANCE, _BY_ENTROPY = 0.7, 0.1
+_BY_VARIANCE, _BY_ENTROPY = 0.75, 0.05
 _ENOUGH_BINS = 30  # with this many, the variances have half of their say
 
 
@@ -73,9 +73,9 @@ def log_variances(routing: Array, changes: Array, noise: Array, sizes: Array, wi
     variance = np.tile(prior, (len(windows), 1))
     for _ in range(_EM_STEPS):
         inverse = np.linalg.inv(system.covariance(variance, 2 * noise + 1e-12 * energy))
-        solved = windows @ inverse
+        solved: Array = windows @ inverse
         surprise = np.maximum(np.sum(solved * windows, axis=2, keepdims=True), 0)
-        weight = 1 / (_DEGREES + surprise)
+        weight: Array = 1 / (_DEGREES + surprise)
         weight /= weight.mean(axis=1, keepdims=True)
         # MacKay's form of the step: the energy given to a flow, over its degrees of freedom.
         given = variance**2 * system.quadratic((weight * solved).transpose(0, 2, 1) @ solved)

@@ -19,8 +19,8 @@ _SMOOTHING = 3  # bins, after the running median
 _PRIOR_SAMPLES = 2.0  # what the loads say of a flow is worth this many samples
 _LEAST = 0.02  # of its usual size, below which a flow's slow part does not fall
 _NUGGET = 0.03  # of the slow error's variance, too fast for the knots
-_SLOW_ERROR = 0.1  # the variance of a typical flow's slow error, if no sample tells
-_DISCORD = 0.1  # what the squared difference between two guesses adds to it
+_SLOW_ERROR = 0.32  # the variance of a typical flow's slow error, if no sample tells
+_CROWD = 3.3  # flows for each equation, beyond which that error grows
 _WAKE = 1e-3  # the least deviation of a flow, as a share of its lightest link
 _MEMORY = 0.5  # the correlation of a burst with the next bin
 
@@ -51,9 +51,8 @@ class Model:
             guess = np.where(routing.any(axis=0), self._start.mean(axis=0), median(samples))
             self._start = self._follow(_sampled_sizes(samples, np.nan_to_num(guess)), smooth)
         self._slow, self._sizes = self._start, self._start.mean(axis=0)
-        # Where the guesses of a flow's size disagree, it is less sure.
-        self._discord = _DISCORD * ((self._sizes - sizes) ** 2 + (self._sizes - entropy) ** 2)
-        self._error = _SLOW_ERROR * self._sizes**POWER + self._discord
+        self._unsampled = _unsampled_error(self._sizes, (sizes, entropy), len(loads.basis))
+        self._error = self._unsampled
         self._unexplained = np.ones(samples.shape)
         self._bursts = self._share(None)
 
@@ -63,7 +62,9 @@ class Model:
         if not sampled.any():
             return
         residual = samples - self._start - self._bursts.mean
-        self._error = _slow_error(residual, self._sizes) + self._discord * ~sampled.any(axis=0)
+        self._error = np.where(
+            sampled.any(axis=0), _slow_error(residual, self._sizes), self._unsampled
+        )
         noise = self._bursts.variance + _NUGGET * self._error
         correction = self._kriging.correction(residual, noise, self._error)
         self._unexplained = self._kriging.unexplained(sampled, noise, self._error)
@@ -115,6 +116,16 @@ def _sampled_sizes(samples: Array, sizes: Array) -> Array:
     ceiling = 3 * np.fmax(median(samples), sizes)
     total = np.nansum(np.minimum(samples, ceiling), axis=0)
     return (total + _PRIOR_SAMPLES * sizes) / (np.sum(~np.isnan(samples), axis=0) + _PRIOR_SAMPLES)
+
+
+def _unsampled_error(sizes: Array, guesses: tuple[Array, ...], n_equations: int) -> Array:
+    """Return the variance of each flow's slow error, where no sample measures it.
+
+    It is larger where the guesses of its size disagree, and where many flows share each link.
+    """
+    discord = sum((sizes - guess) ** 2 for guess in guesses)
+    crowding = max(len(sizes) / n_equations / _CROWD, 1) ** 1.5
+    return _SLOW_ERROR * crowding * (sizes**POWER + discord)
 
 
 def _slow_error(residual: Array, sizes: Array) -> Array:

@@ -6,7 +6,7 @@ from scipy.linalg import orth
 from scipy.sparse import csr_array
 
 from srrm import _checks
-from srrm._types import Array
+from srrm._types import Array, Mask
 from srrm.traffic._robust import median
 
 
@@ -33,7 +33,7 @@ class Network:
         links = np.lexsort((matrix.sum(axis=1), np.round(sizes / self._unit, 9)))
         matrix = matrix[links]
 
-        sampled = ~np.isnan(samples).all(axis=0)
+        sampled = np.sum(~np.isnan(samples), axis=0) > 0
         self._known = matrix.any(axis=0) | sampled
         order = np.lexsort((np.nansum(samples, axis=0), *np.round(matrix, 9)))
         self._flows = order[self._known[order]]
@@ -70,7 +70,7 @@ class Network:
         return full
 
 
-def _undetermined(matrix: Array, sampled: np.ndarray, names: pd.Index) -> pd.DataFrame:
+def _undetermined(matrix: Array, sampled: Mask, names: pd.Index) -> pd.DataFrame:
     """List the unsampled flows that are on no link, and then those whose routes are alike."""
     routed, labels = matrix.any(axis=0), names.tolist()
     rows: dict[int, tuple[str, tuple[object, ...]]] = dict.fromkeys(

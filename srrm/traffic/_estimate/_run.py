@@ -15,7 +15,7 @@ from srrm.traffic._validation import COVERAGE, nmae
 
 # The interval's reach below and above the estimate, in the model's standard deviations, where
 # no held-out sample says better. They were measured on Abilene and on generated traffic.
-_REACH = (1.7, 2.4)
+_REACH = (1.2, 1.7)
 _ENOUGH_CELLS, _ENOUGH_FLOWS = 30, 10  # held out, to have half of the say
 _ROUNDING = 1e-6
 _TRIAL_BINS = 288
@@ -39,7 +39,7 @@ def run(
     loads, sampled = reconcile(measured, routing), ~np.isnan(samples)
     reach = np.tile(_REACH, (routing.shape[1], 1))
     if sampled.any():
-        held, what = _holdout.of_samples(sampled, routing.any(axis=0), rng)
+        held, what = _holdout.of_samples(sampled, routing.sum(axis=0) > 0, rng)
         kept = np.where(held, np.nan, samples)
         model = Model(routing, loads, kept, day)
         model.learn(kept)

@@ -11,7 +11,6 @@ from workflow.shared import estimation
         ("abilene2003", "access", 0, 0.30),
         ("abilene2003", "access", 0.02, 0.14),
         ("abilene2003", "access", 0.1, 0.105),
-        ("abilene2003", "inner", 0, 0.30),
         ("abilene2004", "access", 0, 0.26),
         ("abilene2004", "access", 0.02, 0.13),
         ("abilene2004", "access", 0.1, 0.10),

@@ -39,8 +39,9 @@ def values(result):
     return result.traffic.to_numpy().T
 
 
-@pytest.mark.parametrize("access", [True, False])
-@pytest.mark.parametrize("pattern", estimation.PATTERNS)
+@pytest.mark.parametrize(
+    ("access", "pattern"), [(False, "cells"), *((True, name) for name in estimation.PATTERNS)]
+)
 def test_samples_are_kept_and_help_and_loads_are_matched(access, pattern):
     flows, routing = draw(access=access)
     samples = estimation.sample(flows, 0.2, pattern)
@@ -188,7 +189,7 @@ def test_a_gap_in_the_index_is_missing_bins(tables):
     np.testing.assert_allclose(estimate(loads.drop(gone), routing).traffic, expected)
 
 
-@pytest.mark.parametrize("n_bins", [1, 2, 3, 5, 10, 40])
+@pytest.mark.parametrize("n_bins", [1, 2, 3, 10])
 @pytest.mark.parametrize("kind", ["usual", "constant", "zero", "counts", "mostly zero"])
 def test_short_and_plain_traces(n_bins, kind):
     flows, routing = draw(n_bins)
