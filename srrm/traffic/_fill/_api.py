@@ -10,6 +10,7 @@ from srrm import _checks
 from srrm._kernels.blas import one_thread
 from srrm._loop import warn
 from srrm._types import Seed
+from srrm.traffic._fill._flat import flat_bounds
 from srrm.traffic._fill._model import estimate
 from srrm.traffic._timeline import as_table, place
 from srrm.traffic._validation import Validation
@@ -67,6 +68,7 @@ def fill(table: Any, *, seed: Seed = 0) -> Filling:
 
     Examples
     --------
+    >>> import numpy as np, srrm
     >>> flows = srrm.datasets.internet2_like(288, seed=0).flows
     >>> flows[3, 100:124] = np.nan
     >>> srrm.fill(flows).values.isna().sum().sum()
@@ -79,37 +81,33 @@ def fill(table: Any, *, seed: Seed = 0) -> Filling:
         raise ValueError("The table has no measured value to fill the others from.")
     least, most = np.fmin.reduce(measured), np.fmax.reduce(measured)
     varies, empty = least < most, missing.all(axis=0)
-    bands = np.array([np.where(missing, least, measured)] * 3)
-    notes, validation = [], None
+    flat = (least == most) & missing.any(axis=0)
+    bands = np.array([np.broadcast_to(least, measured.shape)] * 3)
+    bands[::2, :, flat] = flat_bounds(measured, flat)[:, None]
+    notes: list[str] = []
+    validation = None
 
     if missing[:, varies].any():
         timeline = place(table.index, _LONGEST_BREAK)
         _check_size(len(timeline), int(varies.sum()))
-        gaps = timeline.lay_out(missing[:, varies].astype(float)) == 1
-        floor = np.where(least[varies] < 0, -np.inf, 0)
+        grid = timeline.lay_out(measured[:, varies])
+        gaps = timeline.lay_out(missing[:, varies].astype(float)) == 1  # only in the given rows
         with one_thread():
-            found, validation = estimate(
-                timeline.lay_out(measured[:, varies]),
-                gaps,
-                timeline,
-                floor,
-                np.random.default_rng(seed),
-            )
-        bands[..., varies] = np.where(
-            missing[:, varies], found[:, timeline.rows], bands[..., varies]
-        )
+            found, validation = estimate(grid, gaps, timeline, np.random.default_rng(seed))
+        bands[..., varies] = found[:, timeline.rows]
         notes += timeline.notes
         if validation is None:
             notes.append(
                 "Too few values are known to hold any out. Gaps are interpolated, and their "
                 "interval is the range of their column."
             )
-    if flat := np.sum((least == most) & missing.any(axis=0)):
-        notes.append(f"Columns with one value throughout, filled with it: {flat:,}.")
+    if flat.any():
+        notes.append(f"Columns with one value throughout, filled with it: {flat.sum():,}.")
     if empty.any():
         first = table.columns[empty].tolist()[0]
         notes.append(f"Columns with no value, left empty: {empty.sum():,}, such as {first!r}.")
         warn(notes[-1], UserWarning)
+    bands = np.where(missing, bands, measured)
     low, values, high = (pd.DataFrame(band, table.index, table.columns) for band in bands)
     return Filling(values, low, high, validation, tuple(notes))
 

@@ -37,7 +37,9 @@ class _Pass(NamedTuple):
 class Blend:
     """Learns from cells whose ``truth`` is known, for the least absolute error."""
 
-    def __init__(self, cells: Cells, truth: Array, rng: np.random.Generator) -> None:
+    def __init__(
+        self, cells: Cells, truth: Array, rng: np.random.Generator, most_steps: int = _MOST_STEPS
+    ) -> None:
         n_clues, n_outputs = cells.clues.shape[1], cells.guesses.shape[1] + 2
         self._mean, self._scale = cells.clues.mean(axis=0), cells.clues.std(axis=0) + 0.1
         self._prior = np.zeros(n_outputs, np.float32)
@@ -53,7 +55,8 @@ class Blend:
         self._vector = np.concatenate(start, axis=None, dtype=np.float32)
         pieces = np.split(self._vector, np.cumsum([layer.size for layer in start])[:-1])
         self._layers = [p.reshape(layer.shape) for p, layer in zip(pieces, start, strict=True)]
-        self._train(cells, cells.compress(truth).astype(np.float32), rng)
+        steps = _FEWEST_STEPS + _EPOCHS * len(cells) // _BATCH
+        self._train(cells, cells.compress(truth).astype(np.float32), min(steps, most_steps), rng)
 
     def __call__(self, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
         """Return each cell's estimate, and its distances to the two bounds, all compressed."""
@@ -95,8 +98,7 @@ class Blend:
         ]
         return np.concatenate(slopes, axis=None)
 
-    def _train(self, cells: Cells, truth: np.ndarray, rng: np.random.Generator) -> None:
-        steps = min(_MOST_STEPS, _FEWEST_STEPS + _EPOCHS * len(cells) // _BATCH)
+    def _train(self, cells: Cells, truth: np.ndarray, steps: int, rng: np.random.Generator) -> None:
         weight = (cells.weight / cells.weight.mean()).astype(np.float32)
         mean, square = np.zeros((2, len(self._vector)))
         for step in range(1, steps + 1):

@@ -10,7 +10,8 @@ from srrm._types import Indices, Mask
 # Hiding much more than is missing would make the test harder than the task.
 _SHARES = (0.05, 0.15)  # of a series' known cells, hidden at once: the least and the most
 _MOST_SHIFTS = 40
-_STRETCHES, _GAPS_IN_STRETCH, _TESTED = 32, 6, 4
+_STRETCHES, _GAPS_IN_STRETCH = 32, 6
+FOLDS = 4
 _LONG = 6  # times the median gap
 
 
@@ -34,8 +35,8 @@ def hide_like(gaps: Mask, known: Mask, rng: np.random.Generator) -> Mask:
     return hidden & (so_far <= n_known // 2)
 
 
-def set_aside(gaps: Mask) -> Mask:
-    """Return the places that are only tested, never taught: every fourth stretch of a series.
+def stretches(gaps: Mask) -> Indices:
+    """Number the stretches of each series. The number modulo FOLDS is a stretch's fold.
 
     The cells of one gap are so alike that teaching some gives the others away, so a stretch is
     several gaps long, if the table has room.
@@ -44,9 +45,9 @@ def set_aside(gaps: Mask) -> Mask:
     length = max(n_bins / _STRETCHES, _GAPS_IN_STRETCH * _runs(gaps)[1][gaps].mean())
     # The series take turns, unless they mostly go missing together and would tell on each other.
     turns = gaps.any(axis=0).cumsum() * (gaps[_outages(gaps)].sum() < gaps.sum() / 2)
-    length = max(min(length, n_bins * max(turns[-1], 1) / (2 * _TESTED)), 1)
+    length = max(min(length, n_bins * max(turns[-1], 1) / (2 * FOLDS)), 1)
     stretch = (np.arange(n_bins) / length).astype(int)
-    return np.add.outer(stretch, turns) % _TESTED == 1
+    return np.add.outer(stretch, turns * (FOLDS * n_bins + 1))
 
 
 def _outages(gaps: Mask) -> Mask:

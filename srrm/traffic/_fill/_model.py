@@ -4,15 +4,15 @@ Arrays have time in rows, and every series has at least two different values.
 """
 
 import logging
+from collections.abc import Iterator
 from hashlib import sha256
-from typing import NamedTuple
 
 import numpy as np
 
-from srrm._types import Array, Mask
+from srrm._types import Array, Indices, Mask
 from srrm.traffic._fill._blend import Blend
 from srrm.traffic._fill._guesses import Cells, describe, typical
-from srrm.traffic._fill._holdout import hide_like, set_aside
+from srrm.traffic._fill._holdout import FOLDS, hide_like, stretches
 from srrm.traffic._rhythm import day_length
 from srrm.traffic._robust import interpolate, median
 from srrm.traffic._timeline import Timeline
@@ -22,88 +22,122 @@ _LOG = logging.getLogger(__name__)
 _TRIALS, _TRIAL_CELLS = (2, 12), 250_000  # the fewest and most trials, and their cells in all
 _WIDE = 100  # inverting a covariance costs as much as this many more bins, at most
 _FEWEST_TAUGHT, _FEWEST_TESTED = 30, 10  # different cells
+_REHEARSAL_STEPS = 300
+_TRUSTS = np.linspace(0, 1, 11)
 _FARTHEST = 1e12  # spreads from the median; its square fits in float32
 _SLACK = 1e-6 * np.array([[-1], [0], [1]])  # lest rounding put a repeated value out of bounds
 _WIDEST = 20.0  # compressed
 
 
-class Estimate(NamedTuple):
-    """``bands`` has the low bound, the estimate and the high bound, each time × series."""
-
-    bands: Array
-    validation: Validation | None
-
-
 def estimate(
-    values: Array, gaps: Mask, timeline: Timeline, floor: Array, rng: np.random.Generator
-) -> Estimate:
-    """Estimate the cells ``gaps``, at no less than each series' ``floor``.
+    values: Array, gaps: Mask, timeline: Timeline, rng: np.random.Generator
+) -> tuple[Array, Validation | None]:
+    """Return the low bound, estimate and high bound (3 × time × series) of the cells ``gaps``.
 
     With too few cells to learn from, they are interpolated, within the range of their series.
     """
-    centre = median(values)
-    off = np.abs(values - centre)
-    scale = np.where((usual := typical(off)) > 0, usual, np.nanmax(off, axis=0))
-    # Rounding and sorting remove every trace of the units and of the order of the columns.
-    standard = np.clip((values - centre) / scale, -_FARTHEST, _FARTHEST).astype(np.float32)
-    keys = [
-        sha256(np.nan_to_num(column + 0, nan=np.inf).tobytes()).digest() for column in standard.T
-    ]
-    order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
-    standard = standard[:, order].astype(float)
-    gaps, day = gaps[:, order], day_length(standard, timeline)
-
-    def restore(cells: Cells, standardised: Array) -> Array:
-        series = order[cells.series]
-        return np.maximum(centre[series] + scale[series] * standardised, floor[series])
-
-    line = interpolate(values)
+    table, line = _Standard(values), interpolate(values)
     bands = np.array(np.broadcast_arrays(np.nanmin(values, 0), line, np.nanmax(values, 0)))
+    gaps, day = gaps[:, table.order], day_length(table.values, timeline)
     trials, lines = [], []
-    for hidden in _trials(gaps, ~np.isnan(standard), rng):
-        parts = list(describe(np.where(hidden, np.nan, standard), hidden, timeline.ticks, day, rng))
-        bridged = interpolate(np.where(hidden, np.nan, values[:, order]))
-        trials += parts
-        lines += [bridged[part.bins, part.series] for part in parts]
+    for hidden in _trials(gaps, ~np.isnan(table.values), rng):
+        bridged = interpolate(np.where(hidden, np.nan, values[:, table.order]))
+        rest = np.where(hidden, np.nan, table.values)
+        for part in describe(rest, hidden, timeline.ticks, day, rng):
+            trials.append(part)
+            lines.append(bridged[part.bins, part.series])
     if not trials:
-        return Estimate(bands, None)
-    cells = Cells.join(trials)
+        return bands, None
+    cells, bridges = Cells.join(trials), np.concatenate(lines)
     # By place and not by trial, so that no cell is both taught and tested.
-    tested = set_aside(gaps)[cells.bins, cells.series]
+    stretch = stretches(gaps)[cells.bins, cells.series]
+    tested = stretch % FOLDS == 1
     taught, test = cells[~tested], cells[tested]
     if _count(taught) < _FEWEST_TAUGHT or _count(test) < _FEWEST_TESTED:
-        return Estimate(bands, None)
+        return bands, None
 
-    blend = Blend(taught, standard[taught.bins, taught.series], rng)
+    blend = Blend(taught, table.values[taught.bins, taught.series], rng)
+    trust = _trust(table, taught, stretch[~tested], bridges[~tested], rng)
+
     middle, widths = blend(test)
-    stretching = _calibrate(test, standard[test.bins, test.series], middle, widths, gaps)
-    truth = values[test.bins, order[test.series]]
-    validation = Validation(
-        nmae(restore(test, test.expand(middle)), truth),
-        nmae(np.concatenate(lines)[tested], truth),
-        _count(test),
-    )
+    widening = _calibrate(test, table.values[test.bins, test.series], middle, widths, gaps)
+    answer = trust * table.restore(test, test.expand(middle)) + (1 - trust) * bridges[tested]
+    truth = values[table.places(test)]
+    validation = Validation(nmae(answer, truth), nmae(bridges[tested], truth), _count(test))
 
     _LOG.info("filling the gaps")
-    for part in describe(standard, gaps, timeline.ticks, day, rng):
+    for part in describe(table.values, gaps, timeline.ticks, day, rng):
         middle, widths = blend(part)
-        below, above = np.minimum(stretching * widths, _WIDEST).T
+        below, above = np.minimum(widening * widths, _WIDEST).T
         three = part.expand(np.array([middle - below, middle, middle + above]))
-        three += _SLACK * (1 + np.abs(three))
-        bands[:, part.bins, order[part.series]] = restore(part, three)
-    return Estimate(bands, validation)
+        low, value, high = table.restore(part, three + _SLACK * (1 + np.abs(three)))
+        value = trust * value + (1 - trust) * line[table.places(part)]
+        bands[:, *table.places(part)] = np.minimum(low, value), value, np.maximum(high, value)
+    return bands, validation
 
 
-def _trials(gaps: Mask, known: Mask, rng: np.random.Generator) -> list[Mask]:
-    """Return the cells to hide in each trial. A small table needs more trials, and can pay."""
+class _Standard:
+    """A table without any trace of its units or of the order of its columns.
+
+    Its ``values`` are centred, scaled and rounded; their columns are the input's, in ``order``.
+    """
+
+    def __init__(self, values: Array) -> None:
+        self.given, self._centre = values, median(values)
+        off = np.abs(values - self._centre)
+        self._scale = np.where((usual := typical(off)) > 0, usual, np.nanmax(off, axis=0))
+        self._floor = np.where(np.nanmin(values, axis=0) < 0, -np.inf, 0)
+        farthest = _FARTHEST * self._scale
+        scaled = np.clip(values - self._centre, -farthest, farthest) / self._scale
+        rounded = scaled.astype(np.float32).astype(float)
+        keys = [sha256(np.nan_to_num(x + 0, nan=np.inf).tobytes()).digest() for x in rounded.T]
+        self.order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+        self.values = rounded[:, self.order]
+
+    def places(self, cells: Cells) -> tuple[np.ndarray, np.ndarray]:
+        """Return the cells' rows and columns in the input."""
+        return cells.bins, self.order[cells.series]
+
+    def restore(self, cells: Cells, estimates: Array) -> Array:
+        """Return estimates in the input's units; not below zero, if their series never was."""
+        own = self.order[cells.series]
+        return np.maximum(self._centre[own] + self._scale[own] * estimates, self._floor[own])
+
+
+def _trials(gaps: Mask, known: Mask, rng: np.random.Generator) -> Iterator[Mask]:
+    """Yield the cells to hide in each trial. A small table needs more trials, and can pay."""
     n_bins, n_series = gaps.shape
-    cost = n_series * (n_bins + min(n_series, _WIDE))
-    return [hide_like(gaps, known, rng) for _ in range(np.clip(_TRIAL_CELLS // cost, *_TRIALS))]
+    count = np.clip(_TRIAL_CELLS // (n_series * (n_bins + min(n_series, _WIDE))), *_TRIALS)
+    for trial in range(count):
+        _LOG.info("trial %d of %d", trial + 1, count)
+        yield hide_like(gaps, known, rng)
 
 
 def _count(cells: Cells) -> int:
     """Return the number of different cells: one may be hidden in several trials."""
     return len(np.unique(cells.series * (cells.bins.max(initial=0) + 1) + cells.bins))
+
+
+def _trust(
+    table: _Standard, cells: Cells, stretch: Indices, line: Array, rng: np.random.Generator
+) -> float:
+    """Return the blend's share in the answer; the rest goes to interpolation.
+
+    Where nothing beats a straight line, or there is little to learn from, the blend only adds
+    noise. So it is rehearsed on each fold, taught by the others, and the share is the one whose
+    error is least after a standard error is added.
+    """
+    rehearsed = line.copy()
+    for fold in np.unique(stretch % FOLDS):
+        if not (own := stretch % FOLDS == fold).all():
+            others, part = cells[~own], cells[own]
+            blend = Blend(others, table.values[others.bins, others.series], rng, _REHEARSAL_STEPS)
+            rehearsed[own] = table.restore(part, part.expand(blend(part)[0]))
+    places, group = table.places(cells), np.unique(stretch, return_inverse=True)[1]
+    size = np.nanmean(np.abs(table.given), axis=0)[places[1]]
+    errors = np.abs(line + np.outer(_TRUSTS, rehearsed - line) - table.given[places]) / size
+    losses = np.array([np.bincount(group, error - errors[0]) for error in errors])
+    return float(_TRUSTS[np.argmin(losses.sum(axis=1) + np.linalg.norm(losses, axis=1))])
 
 
 def _calibrate(test: Cells, truth: Array, middle: Array, widths: Array, gaps: Mask) -> float:
