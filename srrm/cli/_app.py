@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -27,11 +27,17 @@ class Method(StrEnum):
     papers = "papers"
 
 
+class Estimator(StrEnum):
+    traffic = "traffic"
+    papers = "papers"
+
+
 class Unmatched(StrEnum):
     error = "error"
     drop = "drop"
 
 
+Settings = dict[str, Any]
 _LOADS = "A table with time in rows and a column for each link"
 _Routing = Annotated[
     Path | None, Option(metavar="FILE", help="A table with links in rows and flows in columns.")
@@ -43,11 +49,31 @@ _Unmatched = Annotated[Unmatched, Option(help="What to do with names that only o
 _Force = Annotated[bool, Option("--force", help="Replace earlier results.")]
 _Seed = Annotated[int, Option(min=0, metavar="N", help="Seeds the random draws.")]
 _Folder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder for the results.")]
-_Tol = Annotated[float, Option(metavar="GAP", help="Stop at this relative duality gap.")]
+_Estimator = Annotated[
+    Estimator | None,
+    Option(
+        help="Our model of real traffic (the default), or the papers' estimator, which any flag "
+        "marked (papers) selects too.",
+        show_default=False,
+    ),
+]
+_Tol = Annotated[
+    float | None,
+    Option(metavar="GAP", help="(papers) Stop at this relative duality gap (default 0.0001)."),
+]
 _Weight = Annotated[
     float | None,
-    Option(metavar="X", help="A weight of the cost; by default, chosen from the data."),
+    Option(metavar="X", help="(papers) A weight of the cost; by default, chosen from the data."),
 ]
+
+
+def _choose(method: Estimator | None, **papers_only: float | None) -> tuple[str | None, Settings]:
+    """Return the method that the flags ask for, if any, and those of its flags that were given."""
+    given = {name: value for name, value in papers_only.items() if value is not None}
+    if given and method is Estimator.traffic:
+        flag = f"--{next(iter(given)).replace('_', '-')}"
+        raise ValueError(f"{flag} belongs to --method papers. Leave out {flag} or --method.")
+    return "papers" if given else method and method.value, given
 
 
 def _version(asked: bool) -> None:
@@ -77,6 +103,10 @@ def detect(
     out: _Folder,
     routing: _Routing = None,
     topology: _Topology = None,
+    reroute: Annotated[
+        list[str] | None,
+        Option(metavar="TIME=FILE", help="The routes from that time on. May be repeated."),
+    ] = None,
     method: Annotated[Method, Option(help="Our detector, or the papers'.")] = Method.bayes,
     window: Annotated[
         int, Option(metavar="BINS", help="Nominal traffic is smooth over this many bins.")
@@ -92,16 +122,32 @@ def detect(
 ) -> None:
     """Rank the anomalies in link loads, and draw them.
 
-    Writes events.csv and report.html. Without --routing or --topology, the columns are the flows.
+    Writes incidents.csv, events.csv and report.html. Without --routing or --topology, the columns
+    are the flows.
     """
     from srrm.cli._outputs import Outputs
 
-    outputs = Outputs(out, ["events.csv", "report.html"], force, [loads, routing, topology])
+    changes = [_change(text) for text in reroute or ()]
+    if changes and routing is None and topology is None:
+        raise ValueError("--reroute needs the first routes. Pass --routing or --topology.")
+    inputs = [loads, routing, topology, *(path for _, path in changes)]
+    outputs = Outputs(out, ["events.csv", "report.html"], force, inputs, ["incidents.csv"])
     from srrm.cli import _detect, _inputs
 
     network = _inputs.network(routing, topology, reading)
     settings = {"method": method.value, "window": window, "threshold": threshold, "seed": seed}
-    _detect.run(loads, network, outputs, reading, unmatched.value, settings)
+    later = [
+        (time, _inputs.network(routing and path, topology and path, reading))
+        for time, path in changes
+    ]
+    _detect.run(loads, network, later, outputs, reading, unmatched.value, settings)
+
+
+def _change(text: str) -> tuple[str, Path]:
+    time, _, path = text.partition("=")
+    if not time or not path:
+        raise ValueError(f'--reroute {text!r} is not TIME=FILE, as in "2024-03-01 12:00=new.csv".')
+    return time, Path(path)
 
 
 @app.command(epilog=_EPILOG)
@@ -115,7 +161,11 @@ def track(
     state: Annotated[
         Path | None, Option(metavar="FILE", help="Resume from this file, and keep it up to date.")
     ] = None,
+    rerouted: Annotated[
+        bool, Option("--rerouted", help="Resume although the routing has changed.")
+    ] = False,
     follow: Annotated[bool, Option("--follow", help="Wait for more at the file's end.")] = False,
+    method: _Estimator = None,
     threshold: Annotated[
         float | None,
         Option(metavar="SCORE", help="Alert above this many usual deviations (default 3)."),
@@ -124,11 +174,12 @@ def track(
         int | None, Option(min=0, metavar="N", help="Samples to learn from first (default 300).")
     ] = None,
     rank: Annotated[
-        int | None, Option(min=1, max=100, metavar="N", help="Of the nominal loads (default 5).")
+        int | None,
+        Option(min=1, max=100, metavar="N", help="(papers) Of the nominal loads (default 5)."),
     ] = None,
     forgetting: Annotated[
         float | None,
-        Option(metavar="X", help="About 1 / (1 - X) samples are remembered (default 0.99)."),
+        Option(metavar="X", help="(papers) Remember about 1 / (1 - X) samples (default 0.99)."),
     ] = None,
     unmatched: _Unmatched = Unmatched.error,
     *,
@@ -141,9 +192,10 @@ def track(
     from srrm.cli import _inputs, _track
 
     network = _inputs.network(routing, topology, reading)
-    given = {"threshold": threshold, "warm_up": warm_up, "rank": rank, "forgetting": forgetting}
-    settings = {name: value for name, value in given.items() if value is not None}
-    _track.run(loads, network, state, follow, reading, unmatched.value, settings)
+    chosen, settings = _choose(method, rank=rank, forgetting=forgetting)
+    given = {"threshold": threshold, "warm_up": warm_up}
+    settings |= {name: value for name, value in given.items() if value is not None}
+    _track.run(loads, network, state, follow, reading, unmatched.value, settings, chosen, rerouted)
 
 
 @app.command()
@@ -153,62 +205,74 @@ def complete(
         Path, Argument(metavar="TABLE", help="A table with time in rows, and missing values.")
     ],
     out: Annotated[Path, Option("--out", "-o", metavar="FILE", help="The CSV file to write.")],
+    method: _Estimator = None,
     denoise: Annotated[
-        bool, Option("--denoise", help="Replace the measured values by the model's too.")
+        bool, Option("--denoise", help="(papers) Replace the measured values by the model's too.")
     ] = False,
     lam_rank: _Weight = None,
-    tol: _Tol = 1e-4,
+    tol: _Tol = None,
     force: _Force = False,
     *,
     reading: Reading,
 ) -> None:
-    """Fill in the missing values of a table."""
+    """Fill in the missing values of a table.
+
+    Beside NAME.csv, the default method writes a 90% interval: NAME.low.csv and NAME.high.csv.
+    """
     from srrm.cli._outputs import Outputs
 
-    outputs = Outputs(out.parent, [out.name], force, [table])
+    chosen, settings = _choose(method, denoise=denoise or None, lam_rank=lam_rank, tol=tol)
+    bounds = [] if chosen == "papers" else [f"{out.stem}.{end}.csv" for end in ("low", "high")]
+    outputs = Outputs(out.parent, [out.name], force, [table], bounds)
     if str(out) == "-":
         raise ValueError("--out needs the name of a file, not -.")
     if out.suffix.lower() in (".xlsx", ".gz", ".npy", ".npz", ".mat", ".tsv"):
         raise ValueError(f"The result is CSV, so {out} would mislead. End its name in .csv.")
     from srrm.cli import _complete
 
-    _complete.run(table, outputs, reading, denoise, {"lam_rank": lam_rank, "tol": tol})
+    _complete.run(table, outputs, reading, chosen or "traffic", settings)
 
 
 @app.command(epilog=_EPILOG)
 @reads("routing", "topology", "flows")
 def tomography(
     loads: Annotated[Path, Argument(metavar="LOADS", help=f"{_LOADS}.")],
-    flows: Annotated[
-        Path, Option(metavar="FILE", help="A table of flow samples, empty where there is none.")
-    ],
     out: _Folder,
     routing: _Routing = None,
     topology: _Topology = None,
+    flows: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A table of flow samples, empty where there is none."),
+    ] = None,
+    method: _Estimator = None,
     lam_rank: _Weight = None,
     lam_sparse: _Weight = None,
-    tol: _Tol = 1e-4,
+    tol: _Tol = None,
     unmatched: _Unmatched = Unmatched.error,
     force: _Force = False,
     *,
     reading: Reading,
 ) -> None:
-    """Estimate every flow from link loads and a few samples.
+    """Estimate every flow from link loads, and flow samples if there are any.
 
     Needs --routing or --topology. Writes traffic.csv, and its two parts: nominal.csv and
-    anomalies.csv.
+    anomalies.csv. The default method adds a 90% interval: low.csv and high.csv.
     """
     from srrm.cli._outputs import Outputs
 
     names = ["traffic.csv", "nominal.csv", "anomalies.csv"]
-    outputs = Outputs(out, names, force, [loads, flows, routing, topology])
+    chosen, settings = _choose(method, lam_rank=lam_rank, lam_sparse=lam_sparse, tol=tol)
+    if chosen == "papers" and flows is None:
+        raise ValueError("The papers' estimator needs flow samples. Pass --flows.")
+    bounds = [] if chosen == "papers" else ["low.csv", "high.csv"]
+    outputs = Outputs(out, names, force, [loads, flows, routing, topology], bounds)
     from srrm.cli import _inputs, _tomography
 
     network = _inputs.network(routing, topology, reading)
     if network is None:
         raise ValueError("Tomography needs the routes. Pass --routing or --topology.")
-    settings = {"lam_rank": lam_rank, "lam_sparse": lam_sparse, "tol": tol}
-    _tomography.run(loads, flows, network, outputs, reading, unmatched.value, settings)
+    chosen = chosen or "traffic"
+    _tomography.run(loads, flows, network, outputs, reading, unmatched.value, chosen, settings)
 
 
 @app.command()

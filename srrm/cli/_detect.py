@@ -1,22 +1,27 @@
 """``srrm detect``."""
 
+from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import srrm
+from srrm._labels import link_key
 from srrm.cli import _inputs, _report
 from srrm.cli._flags import Reading, as_flags
 from srrm.cli._outputs import Outputs, as_csv
-from srrm.cli._terminal import printable, progress
+from srrm.cli._terminal import counted, printable, progress
 
 _PRINTED = 10
+_NUMBERS = ("Rank", "Bins", "Size", "Score")
 
 
 def run(
     path: Path,
     routing: pd.DataFrame | None,
+    later: list[tuple[str, Any]],
     outputs: Outputs,
     reading: Reading,
     unmatched: str,
@@ -25,12 +30,15 @@ def run(
     routed = routing is not None
     loads = _inputs.series(path, reading)
     notes = [*loads.attrs["told"], *(() if routing is None else routing.attrs["told"])]
+    routes: Any = routing
     if routing is not None:
         # Here, so that the report has the loads under the names that the events use.
-        loads, routing, matched = _inputs.aligned(loads, routing, unmatched)
+        loads, routes, matched = _inputs.aligned(loads, routing, unmatched)
         notes += matched
+    if later:
+        routes = {loads.index[0]: routes} | dict(_rerouted(loads, routes, *one) for one in later)
     with progress("Detecting"):
-        found = srrm.detect(loads, routing, **settings)
+        found = srrm.detect(loads, routes, unmatched=unmatched, **settings)
     notes = list(dict.fromkeys(map(as_flags, [*notes, *found.notes])))
     notes.append(f"Settings: {' '.join(f'--{name} {value}' for name, value in settings.items())}")
     loads = loads.reindex(index=found.nominal.index, columns=found.nominal.columns)
@@ -38,45 +46,87 @@ def run(
         page = _report.render(
             found, loads, source=_inputs.short_name(path), routed=routed, notes=notes
         )
-    outputs.write(as_csv(_flat(found.events), index=None), page)
+    outputs.write(_as_csv(found.events), page, _as_csv(found.incidents))
 
     print(printable(_report.summary(found, loads, routed)))
-    if len(found.events):
-        _print_top(found.events.head(_PRINTED))
-    print(printable(f"Wrote {outputs.paths[0]} and {outputs.paths[1]}"))
+    if len(found.incidents):
+        _print(_incident_cells(row) for row in found.incidents.head(_PRINTED).to_dict("records"))
+    elif len(found.events):
+        _print(_event_cells(row) for row in found.events.head(_PRINTED).to_dict("records"))
+    print(printable(f"Wrote {outputs.paths[2]}, {outputs.paths[0]} and {outputs.paths[1]}"))
 
 
-def _flat(events: pd.DataFrame) -> pd.DataFrame:
-    return events.assign(
-        **{
-            column: [" | ".join(map(str, names)) for names in events[column]]
-            for column in ("links", "alternatives")
-        }
-    )
+def _rerouted(
+    loads: pd.DataFrame, first: pd.DataFrame, time: str, routing: pd.DataFrame
+) -> tuple[Any, pd.DataFrame]:
+    """Return a --reroute's time as the loads write it, and its routes; a link it lacks is down."""
+    try:
+        timed = isinstance(loads.index, pd.DatetimeIndex)
+        label: Any = pd.Timestamp(datetime.fromisoformat(time)) if timed else float(time)
+        if timed and label.tz is None:
+            label = label.tz_localize(loads.index.tz)  # type: ignore[attr-defined]
+        inside = loads.index[0] < label <= loads.index[-1]
+    except (TypeError, ValueError):
+        inside = False
+    if not inside:
+        raise ValueError(
+            f"--reroute {time!r} is no time after the loads' first, {loads.index[0]}, and up to "
+            f"their last, {loads.index[-1]}. Write it like those."
+        )
+    listed = {*map(link_key, routing.index)}
+    down = [link for link in first.index if link_key(link) not in listed]
+    if 0 < len(down) < len(first):
+        _inputs.tell([f"Down from {time}: {counted(len(down), 'link')}, such as {down[0]!r}."])
+        routing = routing.reindex([*routing.index, *down], fill_value=0)
+    return label, routing
 
 
-def _print_top(events: pd.DataFrame) -> None:
+def _as_csv(table: pd.DataFrame) -> str:
+    lists = table.columns.intersection(["flows", "links", "alternatives", "events"])
+    flat = {column: [" | ".join(map(str, names)) for names in table[column]] for column in lists}
+    return as_csv(table.assign(**flat), index=None)
+
+
+def _incident_cells(incident: dict[str, Any]) -> dict[str, Any]:
+    flows, links = incident["flows"], incident["links"]
+    return {
+        "Start": printable(incident["start"], 32),
+        "Bins": incident["bins"],
+        "Kind": incident["kind"],
+        "Size": _report.amount(incident["size"]),
+        "Score": f"{incident['score']:.3f}",
+        "Flows": _few(flows) if flows else f"unknown, on {_few(links)}",
+    }
+
+
+def _event_cells(event: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "Flow": printable(event["flow"], 32),
+        "Start": printable(event["start"], 32),
+        "Bins": event["bins"],
+        "Size": _report.amount(event["size"]),
+        "Score": f"{event['score']:.3f}",
+        "Or": _few(event["alternatives"]),
+    }
+
+
+def _few(names: tuple[Any, ...]) -> str:
+    more = f" and {len(names) - 2:,} more" if names[2:] else ""
+    return ", ".join(printable(name, 32) for name in names[:2]) + more
+
+
+def _print(rows: Iterable[dict[str, Any]]) -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    table = Table("Rank", "Flow", "Start", "Bins", "Size", "Score", "Or", box=None)
-    for place in (0, 3, 4, 5):
-        table.columns[place].justify = "right"
-    for rank, event in enumerate(events.to_dict("records"), 1):
-        others = [printable(name, 24) for name in event["alternatives"]]
-        cells = (
-            rank,
-            printable(event["flow"], 32),
-            printable(event["start"], 32),
-            event["bins"],
-            _report.amount(event["size"]),
-            f"{event['score']:.3f}",
-            ", ".join(others[:2]) + (f" and {len(others) - 2} more" if others[2:] else ""),
-        )
-        table.add_row(*(Text(str(cell)) for cell in cells))
-    if not events["alternatives"].map(len).any():
-        table.columns.pop()
+    ranked = [{"Rank": rank} | row for rank, row in enumerate(rows, 1)]
+    shown = [name for name in ranked[0] if any(row[name] for row in ranked)]
+    table = Table(box=None)
+    for name in shown:
+        table.add_column(name, justify="right" if name in _NUMBERS else "left")
+    for row in ranked:
+        table.add_row(*(Text(str(row[name])) for name in shown))
     console = Console(width=200)  # a narrow terminal wraps a row, but cuts no number short
     with console.capture() as capture:
         console.print(table)

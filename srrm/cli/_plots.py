@@ -44,7 +44,7 @@ def plain_style() -> Iterator[None]:
 def anomaly_map(scores: pd.DataFrame, signs: Array, marks: list[tuple[int, int, int]]) -> str:
     """Draw scores, time × flows: in colour where ``signs`` is ±1, and in grey where it is 0.
 
-    A mark is an event's rank, time bin and column.
+    A mark is an incident's rank, time bin and column.
     """
     n_bins, n_flows = scores.shape
     step = -(-n_bins // MAP_COLUMNS)
@@ -104,7 +104,7 @@ def event_series(loads: pd.DataFrame, nominal: pd.DataFrame, first: int, last: i
         axes.plot(time, measured, color=_MEASURED, linewidth=1, label="Measured", **dots)
         axes.plot(time, usual, "--", color=_NOMINAL, linewidth=1, label="Nominal")
         span = (time[first - start] - half, time[last - start] + half)
-        axes.axvspan(*span, color=_EVENT, alpha=0.35, linewidth=0, label="Event")
+        axes.axvspan(*span, color=_EVENT, alpha=0.35, linewidth=0, label="Incident")
         axes.set_title(printable(loads.columns[column], 40), loc="left", fontsize=9)
         axes.yaxis.set_major_locator(ticker.MaxNLocator(4))
         axes.yaxis.set_major_formatter(ticker.EngFormatter(sep="", useMathText=False))

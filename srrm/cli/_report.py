@@ -16,11 +16,11 @@ _DRAWN, _LISTED, _NAMES = 10, 100, 8
 
 def render(found: Any, loads: pd.DataFrame, *, source: str, routed: bool, notes: list[str]) -> str:
     """Return the page. ``loads`` has the rows and columns of ``found.nominal``."""
-    listed = found.events.head(_LISTED).to_dict("records")
-    events = [_in_words(event) for event in listed]
+    listed = found.incidents.head(_LISTED).to_dict("records")
+    incidents = [_incident_in_words(incident, found.events) for incident in listed]
     with _plots.plain_style():
-        for event, words in zip(listed[:_DRAWN], events, strict=False):
-            words |= _draw(event, loads, found.nominal)
+        for incident, words in zip(listed[:_DRAWN], incidents, strict=False):
+            words |= _draw(incident, loads, found.nominal)
         picture, caption = _map(found, loads, routed, listed[:_DRAWN])
     pages = jinja2.Environment(
         autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined, finalize=printable
@@ -32,7 +32,9 @@ def render(found: Any, loads: pd.DataFrame, *, source: str, routed: bool, notes:
         summary=summary(found, loads, routed),
         map=picture,
         map_caption=caption,
-        events=events,
+        incidents=incidents,
+        n_incidents=len(found.incidents),
+        events=[_in_words(event) for event in found.events.head(_LISTED).to_dict("records")],
         n_events=len(found.events),
         routed=routed,
         notes=notes,
@@ -48,6 +50,10 @@ def summary(found: Any, loads: pd.DataFrame, routed: bool) -> str:
         if n_events
         else f"No events on {flows}"
     )
+    if len(found.incidents):
+        outcome = f"{counted(len(found.incidents), 'incident')}, and {outcome.lower()}"
+    elif n_events:
+        outcome = f"No incidents, but {outcome}"
     return (
         f"{outcome}, at threshold {found.threshold:g}. The input has "
         + (f"{counted(loads.shape[1], 'link')} and " if routed else "")
@@ -65,15 +71,16 @@ def amount(size: float) -> str:
     return f"{size / 1000**power:+.3g}{' kMGTP'[power]}"
 
 
-def _in_words(event: dict[str, Any]) -> dict[str, Any]:
-    return event | {
-        "direction": "rise" if event["size"] > 0 else "drop",
-        "size": amount(event["size"]),
-        "score": f"{event['score']:.3f}",
-        "links": _some(event["links"]),
-        "alternatives": _some(event["alternatives"]),
-        "picture": None,
-    }
+def _in_words(row: dict[str, Any]) -> dict[str, Any]:
+    """Format an event or an incident."""
+    lists = {name: _some(row[name]) for name in ("flows", "links", "alternatives") if name in row}
+    return row | lists | {"size": amount(row["size"]), "score": f"{row['score']:.3f}"}
+
+
+def _incident_in_words(incident: dict[str, Any], events: pd.DataFrame) -> dict[str, Any]:
+    others = (flow for row in incident["events"][:1] for flow in events["alternatives"][row])
+    rivals = tuple(flow for flow in others if flow not in incident["flows"])
+    return _in_words(incident | {"alternatives": rivals, "picture": None})
 
 
 def _some(names: tuple[Any, ...]) -> str:
@@ -81,13 +88,11 @@ def _some(names: tuple[Any, ...]) -> str:
     return ", ".join(map(str, names[:_NAMES])) + rest
 
 
-def _draw(event: dict[str, Any], loads: pd.DataFrame, nominal: pd.DataFrame) -> dict[str, Any]:
-    """Draw the links on which an event is largest beside their usual deviation."""
-    first, last = loads.index.get_loc(event["start"]), loads.index.get_loc(event["end"])
-    links = list(event["links"]) or [event["flow"]]
-    deviation = (loads[links] - nominal[links]).abs()
-    clarity = deviation.iloc[first : last + 1].max() / deviation.mean()
-    drawn = clarity.sort_values(ascending=False, kind="stable").index[: _plots.LINKS]
+def _draw(incident: dict[str, Any], loads: pd.DataFrame, nominal: pd.DataFrame) -> dict[str, Any]:
+    """Draw the links that weigh most in an incident."""
+    first, last = (loads.index.get_loc(incident[end]) for end in ("start", "end"))
+    links = list(incident["links"])
+    drawn = links[: _plots.LINKS]
     picture = _plots.event_series(loads[drawn], nominal[drawn], first, last)
     return {"picture": picture, "hidden": len(links) > len(drawn)}
 
@@ -96,15 +101,18 @@ def _map(
     found: Any, loads: pd.DataFrame, routed: bool, top: list[dict[str, Any]]
 ) -> tuple[str, str]:
     scores = found.scores
-    # Flows in the order of their best event, then of their best score.
+    # Flows in the order of their best incident or event, then of their best score.
     ranked = [
+        *(incident["flows"][0] for incident in top if incident["flows"]),
         *found.events["flow"],
         *scores.max().sort_values(ascending=False, kind="stable").index,
     ]
     shown = scores.columns[scores.columns.isin(list(dict.fromkeys(ranked))[: _plots.MAP_FLOWS])]
     marks = [
-        (rank, scores.index.get_loc(event["start"]), shown.get_loc(event["flow"]))
-        for rank, event in enumerate(top, 1)
+        (rank, scores.index.get_loc(incident["start"]), shown.get_loc(flow))
+        for rank, incident in enumerate(top, 1)
+        for flow in incident["flows"][:1]
+        if flow in shown
     ]
     caption = "Events are red if traffic rose, and blue if it dropped. Other scores are grey."
     missing = loads.isna()
@@ -112,7 +120,7 @@ def _map(
     if gaps.any():
         caption += " Yellow is time without a measurement."
     if marks:
-        caption += " Numbers are the ranks of the top events."
+        caption += " Numbers are the ranks of the top incidents."
     if len(shown) < scores.shape[1]:
         caption += f" Of {scores.shape[1]:,} flows, the {len(shown)} that rank highest are drawn."
     if (step := -(-len(scores) // _plots.MAP_COLUMNS)) > 1:

@@ -3,8 +3,9 @@
 Arrays have time in rows, and NaN where a value is missing.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-from scipy.signal import fftconvolve
 
 from srrm._types import Array, Indices
 from srrm.traffic._robust import interpolate, median, spread
@@ -31,7 +32,10 @@ def day_length(values: Array, timeline: Timeline) -> int | None:
         return None
     cells = np.clip(centred[:, scale > 0] / scale[scale > 0], -3, 3)
     cells -= cells.mean(axis=0)
-    echo = fftconvolve(cells, cells[::-1], axes=0)[len(cells) - 1 :].sum(axis=1)
+    power = np.abs(np.fft.rfft(cells, 2 * len(cells), axis=0)) ** 2
+    echo = np.fft.irfft(power.sum(axis=1))[: len(cells)]
+    if not echo[0] > 0:
+        return None
     echo /= echo[0] * np.linspace(1, 0, len(echo), endpoint=False)
     # A day echoes more than the half days on either side of it, which a trend does not.
     peaks = {
@@ -49,17 +53,39 @@ def on_other_days(values: Array, ticks: Indices, period: int, count: int = 8) ->
 
     A bin has no part in its own result, which is NaN if no other period has a value then.
     """
+    result = np.full(values.shape, np.nan)
+    for bins, others in _same_times(values, ticks, period, count):
+        result[bins] = median(others)
+    return result
+
+
+def recurring(deviations: Array, ticks: Indices, period: int, count: int = 8) -> Array:
+    """Return what most periods show at each bin's time: its own and the ``count`` nearest.
+
+    This is their median, but of two middle values the one nearer to zero, so that what one
+    period shows alone is never taken for a habit.
+    """
+    result = np.zeros(deviations.shape)
+    for bins, others in _same_times(deviations, ticks, period, count):
+        stack = np.sort(np.concatenate([others, deviations[None, bins]]), axis=0)
+        known = np.isfinite(stack).sum(axis=0, keepdims=True)
+        low, high = (np.take_along_axis(stack, i, 0)[0] for i in ((known - 1) // 2, known // 2))
+        result[bins] = np.where(known[0] > 1, np.clip(0, low, high), 0)
+    return result
+
+
+def _same_times(
+    values: Array, ticks: Indices, period: int, count: int
+) -> Iterator[tuple[Indices, Array]]:
+    """Yield each period's bins, and the nearest other periods × those bins × series."""
     order = np.argsort(ticks, kind="stable")
     cycle, slot = np.divmod(ticks - ticks.min(), period)
-    cycles, result = np.unique(cycle), np.full(values.shape, np.nan)
+    cycles = np.unique(cycle)
     starts = np.searchsorted(cycle[order], [*cycles, cycles[-1] + 1])
     for i, own in enumerate(cycles):
         near = np.arange(max(i - count, 0), min(i + count + 1, len(cycles)))
         near = near[np.argsort(np.abs(cycles[near] - own), kind="stable")[1 : count + 1]]
-        if near.size:
-            bins = order[starts[i] : starts[i + 1]]
-            wanted = ticks.min() + period * cycles[near, None] + slot[bins]
-            found = order[np.minimum(np.searchsorted(ticks, wanted, sorter=order), len(order) - 1)]
-            same = np.where((ticks[found] == wanted)[..., None], values[found], np.nan)
-            result[bins] = median(same)
-    return result
+        bins = order[starts[i] : starts[i + 1]]
+        wanted = ticks.min() + period * cycles[near, None] + slot[bins]
+        found = order[np.minimum(np.searchsorted(ticks, wanted, sorter=order), len(order) - 1)]
+        yield bins, np.where((ticks[found] == wanted)[..., None], values[found], np.nan)

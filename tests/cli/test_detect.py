@@ -42,8 +42,53 @@ def test_a_planted_anomaly_comes_first_as_in_the_library(srrm, network):
 
     page = Page("new/folder/report.html")
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
-    assert "a-c" in page.pictures[0]
-    assert {"a-b", "b-c"} <= page.pictures[1]
+    assert {"a-b", "b-c"} <= page.pictures[0]
+    assert "a-c" in page.pictures[-1]
+
+
+def test_incidents_lead_on_the_terminal_in_the_report_and_in_their_file(srrm, network):
+    flows = network.flows.copy()
+    flows.iloc[30:35, :6] += 300
+    flows.to_csv("flows.csv")
+    run = srrm("detect flows.csv -o .")
+    first, second = pd.read_csv("incidents.csv").itertuples()
+    assert (first.start, first.bins, first.kind) == ("2024-03-20 02:30:00", 5, "rise")
+    assert set(first.flows.split(" | ")) == set(flows.columns[:6])
+    events = pd.read_csv("events.csv").iloc[[*map(int, first.events.split(" | "))]]
+    assert set(events.flow) == set(flows.columns[:6])
+    assert second.flows == "a-c"
+    assert run.out.startswith("2 incidents, and 7 events")
+    text = Page("report.html").text
+    assert text.index("An incident joins") < text.index("An event is")
+
+
+def test_an_earlier_list_of_incidents_is_replaced_but_no_other_file(srrm, refused, network):
+    for _ in range(2):  # as a script does that knows of two results only
+        assert srrm("detect loads.csv -o .").status == 0
+        Path("events.csv").unlink()
+        Path("report.html").unlink()
+    Path("incidents.csv").write_text("mine")
+    assert "--force" in refused("detect loads.csv -o .")
+    assert Path("incidents.csv").read_text() == "mine"
+    assert not Path("events.csv").exists()
+
+
+def test_a_failed_link_is_no_incident_once_the_new_routes_are_given(srrm, refused, network):
+    Path("ring.csv").write_text("source,target\na,b\nb,c\nc,d\nd,a\n")
+    Path("line.csv").write_text("source,target\na,b\nb,c\nc,d\n")
+    ring, line = (library.io.read_topology(name) for name in ("ring.csv", "line.csv"))
+    flows = network.flows.reindex(columns=ring.columns, fill_value=0)
+    loads = pd.concat([flows[:60] @ ring.T, flows[60:] @ line.T]).fillna(0)
+    loads.to_csv("loads.csv")
+    command = "detect loads.csv --topology ring.csv -o . --force"
+    srrm(command)
+    assert "2024-03-20 05:00:00" in set(pd.read_csv("incidents.csv").start)
+    assert "2 links" in srrm(command, "--reroute", "2024-03-20 05:00=line.csv").err
+    assert [*pd.read_csv("incidents.csv").flows] == ["a-c"]
+    assert "TIME=FILE" in refused(command, "--reroute", "line.csv")
+    for time in ("2025-01-01", "noon", "20/03/2024 05:00"):
+        assert "Write it like" in refused(command, "--reroute", f"{time}=line.csv")
+    assert "first routes" in refused("detect loads.csv -o . --reroute 5=line.csv")
 
 
 def test_a_topology_stands_in_for_the_routing(srrm, network):
@@ -84,10 +129,11 @@ def test_names_stay_text(srrm, network, monkeypatch):
     for name in [*names, "a\\x1b[2Jb"]:
         assert name in run.out
         assert name in page.text
-        assert name in page.pictures[0]
+        assert name in page.pictures[-1]
     assert not {"b", "i"} & page.tags
     written = set(pd.read_csv("events.csv")[["flow", "links"]].to_numpy().ravel())
     assert {"'=1+1", "'@a", "<b>", "$x$"} <= written
+    written |= set(pd.read_csv("incidents.csv")[["flows", "links"]].to_numpy().ravel())
     assert not {"=1+1", "@a"} & written
 
 
@@ -109,8 +155,8 @@ def test_a_crowded_map_keeps_the_flows_with_events(srrm, network, monkeypatch):
     network.flows.iloc[:, ::-1].to_csv("flows.csv")
     srrm("detect flows.csv -o .")
     page = Page("report.html")
-    assert "a-c" in page.pictures[0]
-    assert len(page.pictures[0] & set(network.flows)) == 3
+    assert "a-c" in page.pictures[-1]
+    assert len(page.pictures[-1] & set(network.flows)) == 3
     assert "Of 12 flows, the 3" in page.text
 
 

@@ -1,22 +1,24 @@
-"""From labelled tables to a ranked list of events."""
+"""From labelled tables to ranked incidents and events."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csc_array
 
 from srrm import _checks
-from srrm._labels import align, link_key
-from srrm._types import Array, Indices, Seed
-from srrm.traffic._detect import _events
-from srrm.traffic._detect._methods import METHODS
+from srrm._types import Seed
+from srrm.traffic._detect import _events, _incidents, _shifts
+from srrm.traffic._detect._bins import bin_scores
+from srrm.traffic._detect._habits import Calendar
+from srrm.traffic._detect._methods import bayes, papers
+from srrm.traffic._detect._network import Network, Schedule, match
+from srrm.traffic._detect._tables import Names
 from srrm.traffic._timeline import as_table, place
 
+METHODS = ("bayes", "papers")
 _FEWEST_BINS = 5
 _MOST_LINKS, _MOST_CELLS = 5_000, 100_000_000  # a links × links inverse; 200 bytes a cell
-_COLUMNS = ["flow", "start", "end", "bins", "size", "score", "links", "alternatives"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +27,18 @@ class Detection:
 
     Attributes
     ----------
+    incidents
+        A row for each cause, the gravest first: its ``start``, ``end`` and ``bins``, its ``kind``
+        (rise, drop or mixed), the ``size`` of its weightiest change, a ``score`` from 0 to 1, its
+        ``flows`` and ``links``, and the rows of its ``events``. Routine bursts are in none.
     events
         A row for each anomaly, by falling ``score``: its ``flow``, the labels of its ``start``
         and ``end`` (both included), their ``bins``, its signed peak ``size`` in the input's
         units, its ``links``, and ``alternatives``, other flows that explain the loads as well.
     scores
         Time × flows, from 0 to 1; larger is more anomalous. 0 within a gap in a flow's links.
+    bin_scores
+        A score for each time bin over all links, from 0; larger is more anomalous.
     anomalies
         Time × flows: the size of each event in its bins, and 0 elsewhere.
     nominal
@@ -45,6 +53,8 @@ class Detection:
     nominal: pd.DataFrame = field(repr=False)
     threshold: float
     notes: tuple[str, ...]
+    incidents: pd.DataFrame = field(default_factory=pd.DataFrame)
+    bin_scores: pd.Series = field(default_factory=pd.Series, repr=False)
 
 
 def detect(
@@ -59,6 +69,9 @@ def detect(
 ) -> Detection:
     """Find which flows were anomalous, and when, from the loads of links.
 
+    The model is loads = nominal + R·(deviations of the flows), where a flow's deviation is
+    mostly Gaussian with the flow's own variance, and now and then of a far larger class.
+
     Parameters
     ----------
     loads
@@ -66,7 +79,8 @@ def detect(
         NaN marks a missing sample. An index of times is sorted, and its gaps are missing bins.
     routing
         Links × flows, matched to ``loads`` by name if both have names. With None, the
-        columns of ``loads`` are the flows.
+        columns of ``loads`` are the flows, each in its own units. A routing that changes is a
+        dict from times to the routing from then on, or a list with one for each bin.
     method
         ``"bayes"`` learns each flow's size and burstiness. ``"papers"`` is `srrm.decompose`.
     window
@@ -75,6 +89,17 @@ def detect(
         The least score of an event, between 0 and 1.
     unmatched
         ``"drop"`` leaves out the links that only one of ``loads`` and ``routing`` names.
+    seed
+        Seeds the sampler.
+
+    Examples
+    --------
+    >>> import numpy as np, srrm
+    >>> loads = np.random.default_rng(0).normal(100, 1, (3, 200))
+    >>> loads[:2, 120:123] += 50
+    >>> srrm.detect(loads).incidents[["start", "end", "kind"]]
+       start  end  kind
+    0    120  122  rise
     """
     if method not in METHODS:
         raise ValueError(f"Unknown method {method!r}. Use one of {', '.join(METHODS)}.")
@@ -82,59 +107,46 @@ def detect(
     if not 0 < (threshold := _checks.at_least_zero("threshold", threshold)) < 1:
         raise ValueError(f"threshold is a score, and must be between 0 and 1, not {threshold}.")
     loads = as_table(loads, "loads")
+    schedule: Schedule = []
     notes: list[str] = []
     if routing is not None:
-        loads, routing, notes = align(loads, routing, unmatched=unmatched)
-    flows = loads.columns if routing is None else routing.columns
+        loads, schedule, notes = match(loads, routing, unmatched)
+    flows = schedule[0][1].columns if schedule else loads.columns
     if flows.has_duplicates:
         twice = flows[flows.duplicated()].tolist()[0]
         raise ValueError(f"The flow {twice!r} is listed twice. Give each flow its own name.")
     _check_size(len(loads), loads.shape[1], len(flows), routing is not None)
     window = min(window, 2 * len(loads) + 1)  # a wider one sees no more
     timeline = place(loads.index, longest=4 * window)
-    rows, timing = timeline.rows, timeline.notes
-    _check_size(rows[-1] + 1, loads.shape[1], len(flows), routing is not None)
-    known = _checks.as_data(loads, "loads")
-    reduced = _Reduced(known, loads.columns, routing)
-    values = np.full((rows[-1] + 1, len(reduced.links)), np.nan)
-    values[rows] = known[:, reduced.links]
+    _check_size(len(timeline), loads.shape[1], len(flows), routing is not None)
+    network = Network(loads, schedule, timeline)
+    values, routes = network.values, network.routes
+    matrix = routes and routes.matrix
 
-    estimate = METHODS[method](values, reduced.routing, window, np.random.default_rng(seed))
-    found = _events.find(estimate, reduced.routing, np.isfinite(values), threshold)
+    calendar = Calendar.of(values, timeline)
+    if method == "papers":
+        estimate = papers(values, matrix)
+    else:
+        estimate = bayes(values, routes, calendar, window, np.random.default_rng(seed))
+    found = _events.find(estimate, matrix, np.isfinite(values), threshold)
     anomalies = np.zeros(estimate.sizes.shape)
     for event in found:
         anomalies[event.start : event.end + 1, event.flow] = event.sizes
-    nominal = np.full(loads.shape, np.nan)
-    nominal[:, reduced.links] = estimate.nominal[rows]
+    deviations, span = values - calendar.rhythm(values), max(window // 4, 3) | 1
+    shifts = _shifts.find(values, deviations, calendar, span)
+    incidents = _incidents.find(found, shifts, estimate, network, calendar, span)
+    names = Names(network, loads, flows, timeline.rows)
+    by_bin = bin_scores(deviations, calendar, window)[timeline.rows]
     return Detection(
-        events=_tabulate(found, reduced, loads, flows.tolist(), rows),
-        scores=pd.DataFrame(reduced.expand(estimate.scores[rows]), loads.index, flows, copy=False),
-        anomalies=pd.DataFrame(reduced.expand(anomalies[rows], 1), loads.index, flows, copy=False),
-        nominal=pd.DataFrame(nominal, loads.index, loads.columns, copy=False),
+        events=names.events(found),
+        scores=pd.DataFrame(network.by_flow(estimate.scores), loads.index, flows, copy=False),
+        anomalies=pd.DataFrame(network.by_flow(anomalies, 1), loads.index, flows, copy=False),
+        nominal=pd.DataFrame(network.by_link(estimate.nominal), loads.index, loads.columns),
         threshold=threshold,
-        notes=(*notes, *timing, *reduced.notes, *estimate.notes),
+        notes=(*notes, *timeline.notes, *network.notes, *estimate.notes),
+        incidents=names.incidents(incidents),
+        bin_scores=pd.Series(by_bin, loads.index, name="score"),
     )
-
-
-def _tabulate(
-    found: list[_events.Event],
-    reduced: "_Reduced",
-    loads: pd.DataFrame,
-    flows: list[Any],
-    rows: Indices,
-) -> pd.DataFrame:
-    """Name the events' flows, times and links, and rank them. ``rows`` has each row's bin."""
-    links, times, table = loads.columns.tolist(), loads.index.tolist(), []
-    for event in found:
-        routes = dict.fromkeys((event.flow, *event.rivals))
-        flow, *others = (i for route in routes for i in reduced.members[route])
-        start, end = np.searchsorted(rows, [event.start, event.end])
-        when = (times[start], times[end], event.end - event.start + 1)
-        names = (tuple(links[i] for i in reduced.route(flow)), tuple(flows[i] for i in others))
-        table.append((flows[flow], *when, event.size, event.score, *names))
-    events = pd.DataFrame(table, columns=_COLUMNS)
-    events = events.astype({"bins": int, "size": float, "score": float})
-    return events.iloc[np.lexsort((-events["size"].abs(), -events["score"]))].reset_index(drop=True)
 
 
 def _check_size(n_bins: int, n_links: int, n_flows: int, routed: bool) -> None:
@@ -150,50 +162,3 @@ def _check_size(n_bins: int, n_links: int, n_flows: int, routed: bool) -> None:
             f"{n_bins} bins of {n_flows} flows are more than {_MOST_CELLS:,} cells. "
             "Split the trace into shorter periods."
         )
-
-
-class _Reduced:
-    """The links that say something and the routes that differ, in an order fixed by the names.
-
-    ``members[j]`` lists the flows that share route j.
-    """
-
-    def __init__(self, values: Array, names: pd.Index, routing: pd.DataFrame | None) -> None:
-        seen = np.isfinite(values).any(axis=0)
-        self._full = None if routing is None else csc_array(_checks.as_routing(routing))
-        used = seen if self._full is None else seen & (abs(self._full).sum(axis=1) > 0)
-        if not used.any():
-            raise ValueError("No link has both a known load and a flow. Check loads and routing.")
-        self.links: list[int] = sorted(
-            np.flatnonzero(used).tolist(), key=lambda i: link_key(names[i])
-        )
-        self._n_flows = len(names) if self._full is None else self._full.shape[1]
-        self.routing, self.members = None, [[link] for link in self.links]
-        if self._full is not None:
-            routes = self._full[self.links].toarray().T
-            routes, group = np.unique(routes, axis=0, return_inverse=True)
-            groups: list[list[Any]] = [[] for _ in routes]
-            for flow, j in enumerate(group.ravel()):
-                groups[j].append(flow)
-            kept = np.flatnonzero(routes.any(axis=1))
-            self.routing, self.members = csc_array(routes[kept].T), [groups[j] for j in kept]
-        counts = {
-            "Samples that are missing": np.isnan(values).sum(),
-            "Links without a known load or without a flow, left out": (~used).sum(),
-            "Flows on no measured link, not scored": self._n_flows - sum(map(len, self.members)),
-            "Flows with the same links as another": sum(len(m) for m in self.members if m[1:]),
-        }
-        self.notes = [f"{what}: {n:,}." for what, n in counts.items() if n]
-
-    def route(self, flow: int) -> Any:
-        """Return the positions of a flow's links."""
-        if self._full is None:
-            return [flow]
-        return self._full.indices[self._full.indptr[flow] : self._full.indptr[flow + 1]]
-
-    def expand(self, values: Array, most: int | None = None) -> Array:
-        """Return time × all flows, giving a route's values to its first ``most`` flows."""
-        pairs = np.array([(f, j) for j, group in enumerate(self.members) for f in group[:most]])
-        full = np.zeros((len(values), self._n_flows))
-        full[:, pairs[:, 0]] = values[:, pairs[:, 1]]
-        return full

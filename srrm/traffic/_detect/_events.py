@@ -36,13 +36,13 @@ class Event:
 
 
 def find(estimate: Estimate, routing: Any, observed: Mask, threshold: float) -> list[Event]:
-    """Return the events. ``routing`` is links × flows in CSC form, or None."""
+    """Return the events by falling score. ``routing`` is links × flows in CSC form, or None."""
     scores, all_sizes = estimate.scores, estimate.sizes
     rivals: dict[Any, list[int]] = {}
     by_link = None if routing is None else routing.tocsr()
     if routing is not None and estimate.belief is not None:
         scores, all_sizes, rivals = _pool_rivals(estimate, routing)
-    events = []
+    events, twins = [], {}
     for flow in np.flatnonzero((scores >= threshold).any(axis=0)).tolist():
         sizes = all_sizes[:, flow]
         seen = observed[:, [flow] if routing is None else _links(routing, flow)].any(axis=1)
@@ -52,7 +52,10 @@ def find(estimate: Estimate, routing: Any, observed: Mask, threshold: float) -> 
             start, end, peak = int(run[0]), int(run[-1]), int(run[np.argmax(np.abs(sizes[run]))])
             others = rivals.get((peak, flow), [])
             if routing is not None:
-                others = [*_twins(routing, by_link, flow, observed[run].any(axis=0)), *others]
+                links = observed[run].any(axis=0)
+                if (key := (flow, links.tobytes())) not in twins:
+                    twins[key] = _twins(routing, by_link, flow, links)
+                others = [*twins[key], *others]
             # Otherwise a flow that bursts all day would fill the top of the list.
             alike = heights.size - np.searchsorted(heights, abs(sizes[peak]) / 2)
             rarity = min(_HABIT / alike, 1) ** 0.5
@@ -60,7 +63,7 @@ def find(estimate: Estimate, routing: Any, observed: Mask, threshold: float) -> 
             events.append(Event(flow, start, end, peak, score, sizes[start : end + 1], others))
     if routing is not None:
         _add_swaps(events, routing, observed)
-    return events
+    return sorted(events, key=lambda event: (-event.score, -abs(event.size)))
 
 
 def _runs(bins: Indices, sizes: Array, seen: Any) -> list[Indices]:
@@ -119,7 +122,7 @@ def _pool_rivals(estimate: Estimate, routing: Any) -> tuple[Array, Array, dict[A
     sizes = estimate.sizes.copy()
     assert belief is not None
     shares = np.bitwise_count(belief.votes) / belief.n_votes
-    unsure = (shares >= _RIVAL) & (shares <= 1 - _RIVAL)
+    unsure = (shares >= _RIVAL) & (shares <= 1 - _RIVAL) & (sizes != 0)
     for t in np.flatnonzero(unsure.sum(axis=1) > 1):
         flows = sorted(np.flatnonzero(unsure[t]).tolist(), key=lambda flow: -scores[t, flow])
         while flows:

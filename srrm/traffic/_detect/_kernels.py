@@ -21,6 +21,7 @@ State = tuple[Array, Array, Array, Array, Array]
 
 _MOST_MOVES = 128  # in a bin; later flows are scored, but no longer change class
 _HEAT = 2.0  # flattens the choice of the first flows, so that rivals get their turn
+_NEGLIGIBLE = 2e-4  # a class this unlikely is not worth an exponential
 _SEEN = 1e-6  # below this share of its usual stiffness, a flow has no observed link
 
 
@@ -111,7 +112,8 @@ def visit(
                         gain = variances[f, c] / (variances[f, c] + doubt)
                         size = means[c] + gain * (seen - means[c])
                         sizes[t, f] += odds[c] * size
-                        chances[t, f] += odds[c] * _excess(size, bars[f], gain * doubt)
+                        if odds[c] > _NEGLIGIBLE:
+                            chances[t, f] += odds[c] * _excess(size, bars[f], gain * doubt)
                         votes[t, f] |= c == new and abs(size) > bars[f]
                 if new != old and n < room:
                     change = variances[f, new] - variances[f, old]

@@ -13,11 +13,11 @@ from srrm._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
 from srrm.problem import Problem
-from srrm.traffic._robust import median, spread
+from srrm.traffic._robust import interpolate, median, spread
 
 _RANK_WEIGHT = 0.3  # of the spectral norm of a matrix whose cells all vary as much as their link
 _ROUNDS, _TOL = 4, 1e-2
-_MOST_LINKS, _MOST_COURSES = 600, 20  # beyond the first, a sample gives that many courses
+_MOST_LINKS, _MOST_COURSES = 600, 20  # beyond the first, a sample of the links gives the courses
 _ABRUPT = 6  # times the usual change between blocks
 _CROWD = 8  # links; of fewer, one flow may load many
 
@@ -34,7 +34,9 @@ def shared_trend(loads: Array, window: int) -> Array:
     scale = spread(blocks)
     if len(blocks) < 8 or not scale.any():
         return np.tile(level, (n_bins, 1))
-    scale += scale.mean() / 10
+    # Mostly constant links get the scale of the rest of their course.
+    scale = np.where(scale > 0, scale, np.nanmean(np.abs(blocks), axis=0))
+    scale[scale == 0] = 1
     cells = np.clip(blocks / scale, -1e3, 1e3)
     fit = np.zeros(cells.shape)
     jumps = _many(np.abs(np.diff(cells, axis=0))) * length / np.diff(starts)
@@ -55,13 +57,16 @@ def _far(misfit: Array, usual: Array, abrupt: Mask) -> Mask:
 
     ``abrupt`` marks the steps between blocks at which many links jump, as in an outage.
     """
-    shared = np.ones(len(misfit))
+    shared, outage = np.ones(len(misfit)), np.zeros(len(misfit), bool)
     if misfit.shape[1] >= _CROWD:
         shared = _many(misfit / np.maximum(usual, 1e-12))
         runs, _ = label(shared > 1.5)
         jumped = np.append(abrupt, False) | np.append(False, abrupt)
-        shared[(runs == 0) | np.isin(runs, runs[jumped])] = 1
-    return misfit > 3 * usual * shared[:, None]
+        sudden = np.isin(runs, runs[jumped])
+        # The few links that an outage leaves near the fit would pull it after the others.
+        outage = sudden & (np.nan_to_num(median(misfit / np.maximum(usual, 1e-12), axis=1)) > 3)
+        shared[(runs == 0) | sudden] = 1
+    return (misfit > 3 * usual * shared[:, None]) | outage[:, None]
 
 
 def _many(sizes: Array) -> Array:
@@ -71,13 +76,15 @@ def _many(sizes: Array) -> Array:
 
 
 def _low_rank(cells: Array, weight: float) -> Array:
-    """Fit all the links, or learn the courses in time from some and regress the others."""
+    """Learn the courses in time from all or some of the links, and regress each link on them."""
     some = cells[:, :: -(-cells.shape[1] // _MOST_LINKS)]
     lam_rank = weight * np.sqrt(some.shape).sum()
     problem = Problem(some, lam_rank=lam_rank, lam_sparse=lam_rank / np.sqrt(max(some.shape)))
     fit = run(problem, _auto.steps(problem, Setup(_TOL)), Stopping(_TOL, 300, warn=False))
-    if some.shape == cells.shape or not fit.low_rank.any():
-        return fit.low_rank if some.shape == cells.shape else np.zeros(cells.shape)
-    courses = fit._factors[0][:, np.argsort(-column_norms(fit._factors[0]))[:_MOST_COURSES]]
+    # With a constant course, the fit does not pull the cells that were left out to the median.
+    left = fit._factors[0] if fit.low_rank.any() else np.zeros((len(cells), 0))
+    strongest = np.argsort(-column_norms(left))[:_MOST_COURSES]
+    known = np.isfinite(some).any(axis=1, keepdims=True)
+    courses = np.c_[interpolate(np.where(known, left[:, strongest], np.nan)), np.ones(len(cells))]
     seen = np.isfinite(cells.T).astype(np.float64)
     return courses @ ridge_rows(np.nan_to_num(cells.T), seen, courses, lam_rank).T

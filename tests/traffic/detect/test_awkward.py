@@ -121,10 +121,7 @@ def test_gaps_in_time_are_missing_bins(times):
     assert not any("Gaps" in note for note in blank.notes)
 
 
-_MISFIT = pytest.mark.xfail(strict=True, reason="the trend misfits a few very quiet links here")
-
-
-@pytest.mark.parametrize("routing", [pytest.param(ROUTING, marks=_MISFIT), None])
+@either_way
 def test_the_edges_of_a_gap_of_years_are_no_events(routing):
     traffic = planted(noise=0.005).set_axis(TIMES[:250].append(TIMES[250:] + pd.Timedelta("9999D")))
     found = detect(traffic.drop(TIMES[150:250]), routing)

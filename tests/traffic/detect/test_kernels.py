@@ -9,6 +9,7 @@ from scipy.stats import multivariate_normal
 
 from srrm.networks import geometric_graph, route
 from srrm.traffic._detect import _kernels
+from srrm.traffic._detect._network import Routes
 from srrm.traffic._detect._sampler import _normal_bins, flow_noise
 
 ROUTING = np.array([[1, 0, 1, 0.5], [0, 1, 1, 0], [0, 1, 0, 0.5]])
@@ -49,4 +50,5 @@ def test_flow_noise_is_learned_from_the_links(observed):
     residual = (truth * rng.standard_normal((500, truth.size))) @ routing.T
     residual[rng.random(residual.shape) > observed] = np.nan
     loud = truth > np.median(truth)
-    assert np.median(np.abs(np.log(flow_noise(residual, routing) / truth))[loud]) < 0.2
+    routes = Routes(routing, [(slice(0, 500), np.arange(routing.shape[0]))])
+    assert np.median(np.abs(np.log(flow_noise(residual, routes) / truth))[loud]) < 0.2
