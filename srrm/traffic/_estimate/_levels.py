@@ -72,13 +72,15 @@ def log_variances(routing: Array, changes: Array, noise: Array, sizes: Array, wi
     prior = np.append(prior, 0.01 * energy / np.sum((routing @ sizes) ** 2))
     variance = np.tile(prior, (len(windows), 1))
     for _ in range(_EM_STEPS):
-        inverse = np.linalg.inv(system.covariance(variance, 2 * noise + 1e-12 * energy))
-        solved: Array = windows @ inverse
+        covariance = system.covariance(variance, 2 * noise + 1e-12 * energy)
+        inverse = np.asarray(np.linalg.inv(covariance), float)
+        solved = windows @ inverse
         surprise = np.maximum(np.sum(solved * windows, axis=2, keepdims=True), 0)
-        weight: Array = 1 / (_DEGREES + surprise)
+        weight = 1 / (_DEGREES + surprise)
         weight /= weight.mean(axis=1, keepdims=True)
         # MacKay's form of the step: the energy given to a flow, over its degrees of freedom.
-        given = variance**2 * system.quadratic((weight * solved).transpose(0, 2, 1) @ solved)
+        moments: Array = np.multiply(weight, solved).swapaxes(1, 2) @ solved
+        given = variance**2 * system.quadratic(moments)
         freedom = window * variance * system.quadratic(inverse)
         scale = np.exp(np.log(variance / prior).mean(axis=1, keepdims=True))
         variance = (np.maximum(given, 0) + _PRIOR_BINS * scale * prior) / (

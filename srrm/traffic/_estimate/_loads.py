@@ -16,6 +16,7 @@ from srrm.traffic._robust import interpolate, median, running_median
 EXACT = 1e-7  # the relative noise of loads that show none
 _WINDOW = 25  # bins
 _ROUNDS = 12
+_VAGUE = 100.0
 _ENOUGH_BINS, _PRIOR_BINS = 300, 5  # to learn the noise from; the worth of the median link's
 _GLITCH = 16.0  # squared standard deviations, beyond which a load is wrong rather than noisy
 
@@ -25,7 +26,8 @@ class Loads:
     """Bins × links: loads with no gaps that agree, and the variance of their error.
 
     ``basis`` lists the links from which the others follow. ``measured`` is the input with its
-    gaps bridged, and ``noise`` the variance of that. ``most`` bounds the true load.
+    gaps bridged, and ``noise`` the variance of that. ``most`` bounds the true load, and is
+    infinite where that is missing.
     """
 
     values: Array
@@ -49,7 +51,7 @@ def reconcile(loads: Array, routing: Array) -> Loads:
     if len(checks):
         system, gap = System(checks), measured @ checks.T
         some = slice(None, None, -(-len(loads) // _ENOUGH_BINS))
-        shares = _shares(system, gap[some], size[some], unsure[some], missing[some])
+        shares = _shares(system, gap[some], size[some], missing[some])
         noise = np.where(missing, unsure, shares * size)
         error, doubt, noise = _errors(system, gap, noise, missing)
         values = measured - error
@@ -61,11 +63,13 @@ def reconcile(loads: Array, routing: Array) -> Loads:
     return Loads(values, doubt, smooth, measured, noise, most, basis)
 
 
-def _shares(system: System, gap: Array, size: Array, unsure: Array, missing: Mask) -> Array:
+def _shares(system: System, gap: Array, size: Array, missing: Mask) -> Array:
     """Return each link's noise variance over ``size``. One that no sum checks gets the median."""
     shares = np.full(size.shape[1], 1e-4)
+    # A sum with a missing load must say nothing of the noise.
+    unknown = _VAGUE * (size + (gap**2).max(axis=1, keepdims=True))
     for _ in range(_ROUNDS):
-        noise = np.where(missing, unsure, shares * size)
+        noise = np.where(missing, unknown, shares * size)
         pull, precision = system.evidence(noise, np.zeros(gap.shape), gap)
         seen = np.clip(noise * precision, 0, 1) * ~missing
         errors = (noise * pull) ** 2 / size * ~missing
@@ -74,7 +78,7 @@ def _shares(system: System, gap: Array, size: Array, unsure: Array, missing: Mas
         calm = surprise <= _GLITCH * np.median(surprise)
         errors, seen = errors[calm], seen[calm]
         counts = seen.sum(axis=0)
-        own, checked = errors.sum(axis=0) / (counts + 1e-12), counts > 1e-6
+        own, checked = errors.sum(axis=0) / (counts + 1e-12), counts > 0.01
         usual = np.median(own[checked]) if checked.any() else 0.0
         shares = np.maximum((counts * own + _PRIOR_BINS * usual) / (counts + _PRIOR_BINS), EXACT**2)
         if shares.max() == EXACT**2:
@@ -92,7 +96,7 @@ def _errors(system: System, gap: Array, usual: Array, missing: Mask) -> tuple[Ar
         seen = np.clip(now * precision, 1e-9, 1 - 1e-6)
         error[bins], doubt[bins] = now * pull, now * (1 - seen)
         excess = np.maximum(error[bins] ** 2 / seen - _GLITCH * usual[bins], 0)
-        noise[bins] = usual[bins] + excess * ~missing[bins]
+        noise[bins] = usual[bins] + excess
         if not (bins := bins[np.abs(np.log(noise[bins] / now)).max(axis=1) > 0.1]).size:
             break
     return error, doubt, noise

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d
 
-from srrm._types import Array
+from srrm._types import Array, Indices
 from srrm.traffic._estimate._bursts import Bursts, share
 from srrm.traffic._estimate._kriging import Kriging, knots
 from srrm.traffic._estimate._levels import POWER, jitter, levels
@@ -22,6 +22,8 @@ _NUGGET = 0.03  # of the slow error's variance, too fast for the knots
 _SLOW_ERROR = 0.32  # the variance of a typical flow's slow error, if no sample tells
 _CROWD = 3.3  # flows for each equation, beyond which that error grows
 _WAKE = 1e-3  # the least deviation of a flow, as a share of its lightest link
+_SLACK = 1e-10  # of a link's variance, added to its noise so that every system has a solution
+_MISFIT = 10.0  # standard deviations
 _MEMORY = 0.5  # the correlation of a burst with the next bin
 
 
@@ -86,13 +88,28 @@ class Model:
 
         prior = bursts.prior + self._error * self._unexplained
         # Even a dead flow must be able to wake, or some loads could not be matched.
-        room = least_on_route(loads.values, self._all.matrix)
-        prior += (_WAKE * np.nan_to_num(room, posinf=0)) ** 2
-        free, slack = prior * ~sampled, 1e-10 * prior @ self._all.matrix.T**2
-        traffic = project(self._all, guess, free, loads.measured, loads.noise + slack)
-        doubt = self._doubt + slack[:, loads.basis]
+        room = least_on_route(loads.most, self._all.matrix)
+        room = np.where(np.isinf(room), np.sqrt(prior), room)
+        prior += (_WAKE * room) ** 2
+        free = prior * ~sampled
+        traffic = self._match(guess, free, prior, slice(None))
+        # Variances that span too many decades leave a misfit, which plainer ones remove.
+        misfit = np.abs(traffic @ self._all.matrix.T - loads.measured)
+        wrong = (misfit > _MISFIT * np.sqrt(loads.noise)) & np.isfinite(loads.most)
+        off = np.flatnonzero(wrong.any(axis=1))
+        traffic[off] = self._match(traffic[off], (room**2 * ~sampled)[off], room[off] ** 2, off)
+
+        doubt = self._doubt + _SLACK * prior @ self._basis.matrix.T**2
         precision = self._basis.evidence(free, doubt, self._values)[1]
         return Fit(traffic, np.sqrt(prior * np.clip(1 - prior * precision, 1e-9, 1)))
+
+    def _match(self, guess: Array, free: Array, prior: Array, bins: slice | Indices) -> Array:
+        """Project on the known loads. The guess has had the good of the bridged ones."""
+        loads, spread = self._loads, prior @ self._all.matrix.T**2
+        noise = (
+            loads.noise[bins] + np.where(np.isinf(loads.most[bins]), 1 / _SLACK, _SLACK) * spread
+        )
+        return project(self._all, guess, free, loads.measured[bins], noise)
 
     def _follow(self, sizes: Array, smooth: Array) -> Array:
         """Return flows of about these sizes that give the smooth loads."""

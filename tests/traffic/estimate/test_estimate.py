@@ -130,6 +130,14 @@ def test_a_load_that_the_others_imply_is_put_right(fault):
     np.testing.assert_allclose(fitted, routing @ flows, rtol=1e-3)
 
 
+def test_a_spike_is_no_glitch_when_one_of_its_loads_is_missing():
+    flows, routing = draw(50)
+    flows[0, 20] += 1e4
+    loads = routing @ flows
+    loads[routing[:, 0].argmax(), 20] = np.nan
+    assert values(estimate(loads, routing))[0, 20] == pytest.approx(flows[0, 20], rel=0.01)
+
+
 def test_what_cannot_be_determined_is_named():
     routing = pd.DataFrame(
         [[1, 1, 0, 0, 0, 0], [0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0]],
