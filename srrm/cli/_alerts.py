@@ -1,9 +1,10 @@
-"""A tracker with names, times and a rule for alerts, all of which its checkpoint keeps."""
+"""Names, times and lines of JSON around either live method, all of which its state keeps."""
 
 import hashlib
 import json
+from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,114 +12,102 @@ from scipy.sparse import csr_array, eye_array
 
 from srrm._labels import link_key
 from srrm._types import Array
-from srrm.online import Tracker
+from srrm.online import Tracker, _checkpoint
+from srrm.traffic._monitor._api import KIND, Monitor
+from srrm.traffic._monitor._inputs import in_order
+from srrm.traffic._monitor._papers import ScoredTracker
 
 _FORMAT = 1
-_DEFAULTS: dict[str, Any] = {"threshold": 3.0, "warm_up": 300, "rank": 5, "forgetting": 0.99}
-_FIXED = ("rank", "forgetting")  # the others may change when a run resumes
-_RATE, _CLIP, _UNCLIPPED = 0.01, 3.0, 10  # of the usual deviation's running mean
-_LEAST = 1e-6  # a deviation below this share of the loads is rounding
+_DEFAULTS: dict[str, Any] = {"threshold": 3.0, "warm_up": 300}  # may change when a run resumes
+_ANEW = "Give --state a new file to start again."
 
 
-class Alerts:
-    """Turn samples into lines of JSON, which wait in ``pending`` until they are delivered.
+def start(
+    links: pd.Index,
+    routing: pd.DataFrame | None,
+    settings: dict[str, Any],
+    state: Path | None,
+    method: str | None,
+    rerouted: bool,
+) -> "Alerts":
+    """Resume the state, if it exists, with its own method; else begin with ``method``."""
+    if not 0 <= settings.get("threshold", 0) < np.inf:
+        raise ValueError(f"--threshold must be 0 or more, not {settings['threshold']}.")
+    kinds = {"traffic": _Traffic, "papers": _Papers}
+    if state is None or not state.exists():
+        alerts = kinds[method or "traffic"](links, routing, settings)
+        alerts.begin()
+        return alerts
+    own = "traffic" if _checkpoint.is_of(state, KIND) else "papers"
+    model = (Monitor if own == "traffic" else Tracker).load(state)
+    if method not in (None, own):
+        flags = [f"--{name}" for name in _Papers.FIXED if name in settings] or ["--method"]
+        raise ValueError(
+            f"{state} was made by --method {own}, not {method}. "
+            f"Leave out {' and '.join(flags)} to resume it. {_ANEW}"
+        )
+    alerts = kinds[own](links, routing, settings)
+    alerts.resume(model, state, rerouted)
+    return alerts
 
-    A flow's score is its anomaly over its usual deviation: a running mean of what nominal
-    traffic leaves unexplained along its route.
-    """
+
+class Alerts(ABC):
+    """Turn samples into lines of JSON, which wait in ``pending`` until they are delivered."""
+
+    FIXED: ClassVar[dict[str, Any]] = {}  # the defaults of settings that a state must keep
+    _model: Any  # a Monitor or a Tracker
 
     def __init__(
-        self,
-        links: pd.Index,
-        routing: pd.DataFrame | None,
-        settings: dict[str, Any],
-        state: Path | None,
+        self, links: pd.Index, routing: pd.DataFrame | None, given: dict[str, Any]
     ) -> None:
-        if not 0 <= settings.get("threshold", 0) < np.inf:
-            raise ValueError(f"--threshold must be 0 or more, not {settings['threshold']}.")
         # In the order of their names, so that the order of the columns has no effect.
         self._order = np.array(sorted(range(len(links)), key=lambda i: _sorting(links[i])))
         self._links = [str(name) for name in links[self._order]]
+        self._routed = routing is not None
         self._flows = self._links if routing is None else [str(name) for name in routing.columns]
-        matrix = csr_array(
+        self._matrix = csr_array(
             eye_array(len(links)) if routing is None else routing.to_numpy(float)[self._order]
         )
-        self.settings = _DEFAULTS | settings
+        self._digest = _digest(self._flows, self._matrix) if self._routed else "identity"
+        self._given = given
+        self.settings = _DEFAULTS | self.FIXED | given
         self.pending: list[str] = []
         self.last_time: pd.Timestamp | None = None
-        self._usual, self._counts = np.zeros((2, len(self._flows)))
-        self._digest = "identity" if routing is None else _digest(self._flows, matrix)
-        if state is not None and state.exists():
-            self._resume(state, settings)
-        else:
-            self._tracker = Tracker(matrix, **{name: self.settings[name] for name in _FIXED})
-        self._routes = csr_array(matrix.T)
-        self._routes.sort_indices()
-        self._squares = self._routes.power(2)
 
     @property
     def n_samples(self) -> int:
-        return self._tracker.n_samples
+        return int(self._model.n_samples)
 
     def feed(self, time: pd.Timestamp | None, values: Array) -> None:
         """Take a sample. One that raises a ValueError changes nothing."""
-        loads = values[self._order]
-        found = self._tracker.update(loads)
+        for flow, size, score, route in self._find(time, values[self._order]):
+            alert = {
+                "time": _plain(time),
+                "sample": self.n_samples - 1,
+                "flow": self._flows[flow],
+                "size": float(f"{size:.6g}"),
+                "score": round(float(score), 2),
+                "links": [self._links[link] for link in route],
+            }
+            self.pending.append(json.dumps(alert))
         self.last_time = self.last_time if time is None else time
-        largest = np.fmax.reduce(np.abs(loads))
-        if not largest > 0:
-            return
-        if self.n_samples > self.settings["warm_up"]:
-            scores = np.abs(found.sparse) / np.maximum(self._usual, _LEAST * largest)
-            flagged = np.flatnonzero((scores > self.settings["threshold"]) & (self._counts > 0))
-            for flow in flagged[np.argsort(-scores[flagged], kind="stable")]:
-                self.pending.append(self._line(time, flow, found.sparse[flow], scores[flow]))
-        self._learn(loads - found.low_rank)
 
     def save(self, state: Path) -> None:
-        self._tracker._metadata["command"] = {
+        self._model._metadata["command"] = {
             "format": _FORMAT,
             "links": self._links,
             "routing": self._digest,
             "settings": self.settings,
             "last_time": _plain(self.last_time),
-            "usual": self._usual.tolist(),
-            "counts": self._counts.tolist(),
+            **self._extras(),
             "pending": self.pending,
         }
-        self._tracker.save(state)
+        self._model.save(state)
 
-    def _learn(self, residual: Array) -> None:
-        seen = ~np.isnan(residual)
-        weights = self._squares @ seen.astype(float)
-        known = weights > 0
-        deviation = np.abs(self._routes @ np.where(seen, residual, 0)) / np.where(known, weights, 1)
-        # Clipped, so that one anomaly does not hide the next.
-        settled = (self._counts > _UNCLIPPED) & (self._usual > 0)
-        deviation = np.where(settled, np.minimum(deviation, _CLIP * self._usual), deviation)
-        # Faster than a plain mean at first, to forget the errors of a tracker that knew nothing.
-        rate = np.maximum(4 / (self._counts + 4), _RATE)
-        self._usual += known * rate * (deviation - self._usual)
-        self._counts += known
-
-    def _line(self, time: pd.Timestamp | None, flow: int, size: float, score: float) -> str:
-        route = self._routes.indices[self._routes.indptr[flow] : self._routes.indptr[flow + 1]]
-        alert = {
-            "time": _plain(time),
-            "sample": self.n_samples - 1,
-            "flow": self._flows[flow],
-            "size": float(f"{size:.6g}"),
-            "score": round(float(score), 2),
-            "links": [self._links[link] for link in route],
-        }
-        return json.dumps(alert)
-
-    def _resume(self, state: Path, given: dict[str, Any]) -> None:
-        self._tracker = Tracker.load(state)
-        kept = self._tracker._metadata.get("command")
-        anew = "Give --state a new file to start again."
+    def resume(self, model: Monitor | Tracker, state: Path, rerouted: bool) -> None:
+        kept = model._metadata.get("command")
         if kept is None:
-            raise ValueError(f"{state} was not saved by srrm track, and has no names. {anew}")
+            raise ValueError(f"{state} was not saved by srrm track, and has no names. {_ANEW}")
         if kept["format"] > _FORMAT:
             raise ValueError(f"{state} was saved by a newer srrm. Upgrade srrm.")
         now, then = ([*map(link_key, names)] for names in (self._links, kept["links"]))
@@ -126,19 +115,95 @@ class Alerts:
             odd = [f"{name!r} is new" for name in self._links if link_key(name) not in then]
             odd += [f"{name!r} is missing" for name in kept["links"] if link_key(name) not in now]
             odd.append(f"{len(then)}, not {len(now)}")
-            raise ValueError(f"{state} tracks other links: {odd[0]}. {anew}")
-        if kept["routing"] != self._digest:
-            raise ValueError(f"{state} has another routing. Pass the same as before. {anew}")
-        for name in _FIXED:
-            if given.get(name, before := kept["settings"][name]) != before:
-                raise ValueError(f"{state} has --{name} {before}, not {given[name]}. {anew}")
-        if self._flows is self._links:
+            raise ValueError(f"{state} tracks other links: {odd[0]}. {_ANEW}")
+        moved = kept["routing"] != self._digest
+        movable = self._routed and kept["routing"] != "identity"
+        if moved and not (rerouted and movable):
+            fix = ", or add --rerouted if the routes have changed" if movable else ""
+            raise ValueError(f"{state} has another routing. Pass the same as before{fix}. {_ANEW}")
+        for name in self.FIXED:
+            if self._given.get(name, before := kept["settings"][name]) != before:
+                raise ValueError(f"{state} has --{name} {before}, not {self._given[name]}. {_ANEW}")
+        if not self._routed:
             self._flows = kept["links"]
-        self._links = kept["links"]
-        self.settings, self.pending = kept["settings"] | given, kept["pending"]
-        self._usual[:], self._counts[:] = kept["usual"], kept["counts"]
+        self._links, self._model = kept["links"], model
+        self.settings, self.pending = kept["settings"] | self._given, kept["pending"]
         last = kept["last_time"]
         self.last_time = None if last is None else pd.Timestamp(last)
+        try:
+            self._restore(kept, moved)
+        except ValueError as error:
+            raise ValueError(f"{state} cannot take this routing. {error} {_ANEW}") from None
+
+    @abstractmethod
+    def begin(self) -> None:
+        """Make a new model."""
+
+    @abstractmethod
+    def compile(self) -> None:
+        """Run the method's kernels once, on a model of no account."""
+
+    @abstractmethod
+    def _find(self, time: pd.Timestamp | None, loads: Array) -> list[Any]:
+        """Return the flow, size, score and links of each alert, with positions for names."""
+
+    @abstractmethod
+    def _extras(self) -> dict[str, Any]:
+        """Return what the state needs beside the model's own checkpoint."""
+
+    @abstractmethod
+    def _restore(self, kept: dict[str, Any], moved: bool) -> None:
+        """Take back the extras and the settings, and the new routing if it has ``moved``."""
+
+
+class _Traffic(Alerts):
+    def begin(self) -> None:
+        self._model = Monitor(self._matrix if self._routed else None, **self.settings)
+
+    def compile(self) -> None:
+        spare = Monitor(np.ones((1, 1)) if self._routed else None)
+        for load in range(9):
+            spare.update([load])
+
+    def _find(self, time: pd.Timestamp | None, loads: Array) -> list[Any]:
+        events = self._model.update(loads, time)._events
+        return [(event.flow, event.size, event.score, event.links) for event in events]
+
+    def _extras(self) -> dict[str, Any]:
+        return {"flows": self._flows}
+
+    def _restore(self, kept: dict[str, Any], moved: bool) -> None:
+        self._model._threshold = float(self.settings["threshold"])
+        self._model._warm_up = self.settings["warm_up"]
+        if moved:
+            routing = pd.DataFrame(self._matrix.toarray(), columns=self._flows)
+            self._model._reroute(in_order(routing, None, pd.Index(kept["flows"])))
+        self._flows = kept["flows"]  # in the model's order, which may not be this routing's
+
+
+class _Papers(Alerts):
+    FIXED: ClassVar[dict[str, Any]] = {"rank": 5, "forgetting": 0.99}
+
+    def begin(self) -> None:
+        self._model = Tracker(self._matrix, **{name: self.settings[name] for name in self.FIXED})
+        self._scored = ScoredTracker(self._model, self._matrix)
+
+    def compile(self) -> None:
+        Tracker(None).update(np.ones(2))
+
+    def _find(self, time: pd.Timestamp | None, loads: Array) -> list[Any]:
+        return self._scored.update(loads, self.settings["threshold"], self.settings["warm_up"])
+
+    def _extras(self) -> dict[str, Any]:
+        return {"usual": self._scored.usual.tolist(), "counts": self._scored.counts.tolist()}
+
+    def _restore(self, kept: dict[str, Any], moved: bool) -> None:
+        if len(kept["usual"]) != len(self._flows):
+            raise ValueError(f"It has {len(kept['usual'])} flows, not {len(self._flows)}.")
+        if moved:
+            self._model._set_routing(self._matrix)
+        self._scored = ScoredTracker(self._model, self._matrix)
+        self._scored.usual[:], self._scored.counts[:] = kept["usual"], kept["counts"]
 
 
 def _plain(time: pd.Timestamp | None) -> str | None:

@@ -13,13 +13,12 @@ import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.cli import _inputs
+from srrm.cli import _alerts, _inputs
 from srrm.cli._alerts import Alerts
 from srrm.cli._flags import Reading, spell
 from srrm.cli._outputs import check_writable
 from srrm.cli._terminal import counted, progress, say
 from srrm.io._stream import Stream
-from srrm.online import Tracker
 
 _SAVE_SECONDS = 60.0
 _REPORT_SECONDS = 10.0
@@ -36,7 +35,11 @@ def run(
     reading: Reading,
     unmatched: str,
     settings: dict[str, Any],
+    method: str | None,
+    rerouted: bool,
 ) -> None:
+    if rerouted and state is None:
+        raise ValueError("--rerouted resumes a state with another routing. Pass --state too.")
     if state is not None:
         check_writable(state)
     with ExitStack() as stack:
@@ -50,9 +53,9 @@ def run(
             probe = pd.DataFrame([columns.astype(float)], columns=links)
             probe, routing, _ = _inputs.aligned(probe, routing, unmatched)
             links, columns = probe.columns, probe.to_numpy(int)[0]
-        alerts = Alerts(links, routing, settings, state)
+        alerts = _alerts.start(links, routing, settings, state, method, rerouted)
         with progress("Compiling the tracker"):  # now, while Ctrl-C is not held back
-            Tracker(None).update(np.ones(2))
+            alerts.compile()
         _track(alerts, ((at, time, values[columns]) for at, time, values in samples), state)
 
 

@@ -16,7 +16,7 @@ from srrm.traffic._monitor._clock import Clock
 from srrm.traffic._monitor._columns import Columns
 from srrm.traffic._monitor._episodes import Episodes
 from srrm.traffic._monitor._network import Network
-from srrm.traffic._monitor._state import Stateful
+from srrm.traffic._monitor._state import Stateful, ranked
 
 KIND = "monitor"  # of checkpoint
 
@@ -120,10 +120,10 @@ class Monitor:
                 self._links = self._flows = _inputs.names(y.index)
             self._begin(len(loads), None)
 
-        found = self._model.step(loads, *self._clock.advance(seconds))
+        found = self._model.step(loads, *self._clock.advance(seconds, self._n_samples))
         threshold = self._threshold if self._n_samples >= self._warm_up else np.inf
-        flows, scores = self._episodes.step(found, threshold)
-        events = [self._event(time, int(i), found.sizes[i], scores[i]) for i in flows]
+        alerted, scores = self._episodes.step(found, threshold)
+        events = [self._event(time, i, found.sizes[i], scores[i]) for i in ranked(alerted, scores)]
         self._n_samples += 1
         return Update(found.scores, self._flows, events)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from srrm.traffic._monitor._state import Stateful, push
 
 _DAY = 86_400.0  # seconds
+_UNTIMED_DAY = 288  # samples: whole days at 5, 10, 15, 30 and 60 minutes
 _INTERVALS = 9  # the last ones, whose median is a bin
 
 
@@ -37,11 +38,11 @@ class Clock(Stateful):
             )
         return passed, wall
 
-    def advance(self, seconds: tuple[float, float] | None) -> tuple[int, float | None]:
+    def advance(self, seconds: tuple[float, float] | None, sample: int) -> tuple[int, float]:
         """Take what ``read`` gave. Return the bins skipped before it, and its time in days."""
         if seconds is None:
             self.last[...] = np.nan
-            return 0, None
+            return 0, sample / _UNTIMED_DAY
         interval, self.last[...] = float(seconds[0] - self.last), seconds[0]
         skipped = 0
         if interval > 0:

@@ -24,7 +24,9 @@ def as_routing(routing: Any) -> csr_array:
 
 
 def as_sample(y: Any) -> Array:
-    values = _checks.as_floats(y, "y")
+    values = y.to_numpy() if isinstance(y, pd.Series) else y
+    if type(values) is not np.ndarray or values.dtype != np.float64:  # the check takes a while
+        values = _checks.as_floats(y, "y")
     if values.ndim != 1 or not values.size:
         raise ValueError(
             f"y must be one sample, with a value for each link, but has shape {values.shape}. "

@@ -38,16 +38,16 @@ def start(mixture: Any, sites: Array) -> None:
 
 
 @compiled
-def combine(routes: Any, sites: Array, covariance: Array, left: Array) -> None:
-    """Add R·diag(variances)·Rᵀ to ``covariance``, and take R·means from ``left``."""
+def combine(routes: Any, sites: Array, floor: Array, covariance: Array, left: Array) -> None:
+    """Add R·diag(variances)·Rᵀ + diag(floor) to ``covariance``, and take R·means from ``left``."""
     starts, links, shares = routes
     for cause in range(len(starts) - 1):
         for i in range(starts[cause], starts[cause + 1]):
             left[links[i]] -= shares[i] * sites[0, cause]
             for j in range(starts[cause], starts[cause + 1]):
                 covariance[links[i], links[j]] += shares[i] * shares[j] * sites[1, cause]
-    for link in range(len(left)):  # so that rounding cannot make it singular
-        covariance[link, link] *= 1 + 1e-10
+    for link in range(len(left)):  # with a little more, so that rounding cannot make it singular
+        covariance[link, link] += floor[link] + 1e-10 * covariance[link, link]
 
 
 @compiled

@@ -36,6 +36,7 @@ _LARGEST_REPEAT = 1e3  # units
 _CARRIED = 0.4  # the share of a normal deviation that the next sample keeps
 _LONGEST_PERIOD = 24  # samples
 _COUNT_RATE, _PERIOD_RATE, _NOISE_RATE = 0.003, 0.02, 0.01
+_TINY = 1e-30  # keeps fading numbers from turning subnormal, which is slow
 _RESTLESS = 0.2  # a cause that is never normal has too small a variance
 
 
@@ -47,6 +48,7 @@ class Prior(Stateful):
         self.noise = np.zeros(n_causes)  # the variance of a normal deviation
         self.carried = np.zeros(n_causes)
         self.counts = np.zeros((n_causes, *_FIRST_WEIGHTS.shape))
+        self.pooled = np.zeros(_FIRST_WEIGHTS.shape)
         # For each lag: the chance that the cause was far off, and if so the mean and variance.
         self.past = np.zeros((n_causes, 3, _LONGEST_PERIOD))
         self.echoes = np.zeros((n_causes, _LONGEST_PERIOD))
@@ -54,11 +56,14 @@ class Prior(Stateful):
         self._contexts = np.zeros((n_causes, len(_FIRST_WEIGHTS)))
         self._mixture = tuple(np.zeros((3, n_causes, len(_MEANS))))
 
+    def pool(self) -> None:
+        """Gather the counts of all flows, which stand in for those that a cause lacks."""
+        pooled = self.counts[: self._n_flows].sum(axis=0) + _FIRST_COUNT * _FIRST_WEIGHTS
+        self.pooled = pooled * (_POOLED_COUNTS / pooled.sum(axis=1))[:, None]
+
     def mixture(self, unit: float) -> Any:
         """Return the weights, means and variances for the next sample, in ``unit``."""
-        pooled = self.counts[: self._n_flows].sum(axis=0) + _FIRST_COUNT * _FIRST_WEIGHTS
-        pooled *= (_POOLED_COUNTS / pooled.sum(axis=1))[:, None]
-        _predict(self._state(), pooled, self._n_flows, unit, self._contexts, self._mixture)
+        _predict(self._state(), self.pooled, self._n_flows, unit, self._contexts, self._mixture)
         return self._mixture
 
     def learn(self, classes: Array, belief: Array, unit: float, age: float) -> None:
@@ -122,7 +127,8 @@ def _learn(
                 second += chances[cause, k] * (widths[cause, k] + centres[cause, k] ** 2)
         far, size = min(far, 1.0), first / (far + 1e-9)
         for lag in range(_LONGEST_PERIOD):
-            echoes[cause, lag] += _PERIOD_RATE * (far * past[cause, 0, lag] - echoes[cause, lag])
+            echo = far * past[cause, 0, lag] + _TINY
+            echoes[cause, lag] += _PERIOD_RATE * (echo - echoes[cause, lag])
         for row in range(3):
             for lag in range(_LONGEST_PERIOD - 1, 0, -1):
                 past[cause, row, lag] = past[cause, row, lag - 1]
@@ -133,7 +139,7 @@ def _learn(
             for c in range(contexts.shape[1]):
                 for k in range(len(_MEANS)):
                     counts[cause, c, k] *= 1 - _COUNT_RATE
-                    counts[cause, c, k] += contexts[cause, c] * chances[cause, k]
+                    counts[cause, c, k] += contexts[cause, c] * chances[cause, k] + _TINY
             # A step up the likelihood of log(noise), shorter if the links say little of it.
             surprise = (belief[2, cause] - carried[cause] / unit) ** 2 / (variance + doubt)
             slope = chances[cause, _NORMAL] * min(surprise - 1, 6.0) + _RESTLESS * far

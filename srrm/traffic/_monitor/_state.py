@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._types import Array, Mask
 
 WINDOW = 15  # samples, from which a flow's level is taken
 SETTLING = 3  # samples that give a level where there is none, or only a stale one
@@ -47,3 +47,8 @@ def push(history: Array, newest: Any) -> None:
     """Drop the first row of ``history``, and make ``newest`` the last."""
     history[:-1] = history[1:]
     history[-1] = newest
+
+
+def ranked(flagged: Mask, scores: Array) -> list[int]:
+    """Return the flagged flows by falling score."""
+    return sorted(flagged.nonzero()[0].tolist(), key=lambda flow: -scores[flow])
