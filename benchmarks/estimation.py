@@ -2,7 +2,8 @@
 
 Run ``python -m benchmarks.estimation``. Errors are Σ|error| / Σ|truth| over the unsampled cells.
 A dash is a method that has no answer: tomogravity needs each router's ingress and egress, and
-the others need samples. The papers' estimator is slow, and is run on scattered cells only.
+the others need samples. The papers' estimator is slow, and is run only on scattered cells
+with access rows.
 """
 
 import argparse
@@ -75,7 +76,7 @@ def main() -> None:
             for pattern, share in SAMPLING + OTHER_SAMPLING * access:
                 samples = estimation.sample(flows, share, pattern)
                 what = f"{share:.0%} {pattern}" if share else "none"
-                papers = pattern == "cells" and not args.no_papers
+                papers = access and pattern == "cells" and not args.no_papers
                 figures = score(flows, routing, samples, access, papers)
                 print(f"| {' | '.join([name, rows, what, *figures])} |", flush=True)
 

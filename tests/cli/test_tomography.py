@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from srrm import estimate_traffic, tomography
+from srrm.cli._outputs import as_csv
+from srrm.cli._tomography import _numbers_as_csv
 
 TOMOGRAPHY = "tomography loads.csv --routing routing.csv --flows flows.csv -o ."
 
@@ -66,3 +68,19 @@ def test_a_weight_selects_the_papers_method_which_needs_samples(srrm, refused, s
     assert "--flows" in refused("tomography loads.csv --routing routing.csv -o . --lam-rank 1")
     samples.to_csv("flows.csv")
     assert "duality gap" in srrm(TOMOGRAPHY, "--lam-rank", 1).out
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(3),
+        pd.date_range("2024-03-20", periods=3, freq="12h", tz="Europe/Paris", name="a,b"),
+        pd.date_range("2024-03-20", periods=3),
+        pd.timedelta_range(0, periods=3, freq="5min"),
+        pd.Index(["=1", "a,b", "c\nd"]),
+    ],
+)
+def test_the_fast_writer_gives_the_same_text_as_pandas(index):
+    values = [[0.1, np.nan], [1e-5, 1e16], [1 / 3, -0.0]]
+    table = pd.DataFrame(values, index, ["=nan", "a,b"])
+    assert _numbers_as_csv(table) == as_csv(table)

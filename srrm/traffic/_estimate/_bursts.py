@@ -14,7 +14,8 @@ from srrm.traffic._estimate._matching import least_on_route
 from srrm.traffic._estimate._system import System
 
 _ROUNDS, _LATER_ROUNDS, _MOST_ROUNDS = 3, 1, 10
-_UNSETTLED = 30.0  # a bin in which a variance changed by this factor gets another round
+# A bin gets more rounds while a burst is this many variances, and a variance still doubles.
+_UNSETTLED = 30.0
 _CELL_PRIOR, _LOCAL_PRIOR = 2.0, 2.0  # in bins
 _NEAR, _WIDE = 1.0, 8.0  # the widths of the two neighbourhoods, in bins
 _CLIP = 100.0  # a burst raises its neighbours' variance as if it were at most this many times it
@@ -43,7 +44,10 @@ def share(
     samples: Array,
     start: Array | None,
 ) -> Bursts:
-    """Explain what ``slow`` leaves of the loads, by flows whose variance is usually ``usual``."""
+    """Explain what ``slow`` leaves of the loads, by flows whose variance is usually ``usual``.
+
+    ``start`` is the cells' variances of an earlier call, if there was one.
+    """
     sampled = ~np.isnan(samples)
     known = np.where(sampled, samples - slow, 0)
     residual = loads - (slow + known) @ system.matrix.T
@@ -68,7 +72,7 @@ def share(
         if done >= rounds:
             change = np.abs(np.log(updated[bins] / prior[bins])).max(axis=1)
             surprise = (mean[bins] ** 2 / local[bins]).max(axis=1)
-            if not (bins := bins[(surprise > _UNSETTLED) & (change > 0.7)]).size:
+            if not (bins := bins[(surprise > _UNSETTLED) & (change > np.log(2))]).size:
                 break
         prior[bins] = updated[bins]
     variance = prior * np.where(

@@ -104,7 +104,7 @@ class Model:
         return Fit(traffic, np.sqrt(prior * np.clip(1 - prior * precision, 1e-9, 1)))
 
     def _match(self, guess: Array, free: Array, prior: Array, bins: slice | Indices) -> Array:
-        """Project on the known loads. The guess has had the good of the bridged ones."""
+        """Project on the known loads. The bridged ones have already shaped the guess."""
         loads, spread = self._loads, prior @ self._all.matrix.T**2
         noise = (
             loads.noise[bins] + np.where(np.isinf(loads.most[bins]), 1 / _SLACK, _SLACK) * spread

@@ -15,7 +15,6 @@ from srrm._types import Array
 _RIDGE = 1e-12  # of S's diagonal, so that redundant rows factorise
 _TINY = 1e-100
 _BLOCK = 2**18  # entries of S at a time, which stay in the cache
-_DENSE = 2**19  # up to this many products, BLAS beats a sparse matrix
 
 
 class System:
@@ -31,12 +30,12 @@ class System:
             places.append(rows[i] * size + rows[j])
             products.append(column[rows[i]] * column[rows[j]])
         starts = np.cumsum([0, *map(len, places)])
-        self._pairs = csr_array(
-            (np.concatenate(products), np.concatenate(places), starts), (len(places), size**2)
-        )
-        if len(places) * size**2 <= _DENSE:
-            self._pairs = self._pairs.toarray()
-        self._twice = (2 * np.tri(size) - np.eye(size)).ravel()
+        # Most pairs of measurements share no flow, and are left out.
+        self._places, columns = np.unique(np.concatenate(places), return_inverse=True)
+        shape = len(places), len(self._places)
+        self._pairs = csr_array((np.concatenate(products), columns, starts), shape)
+        self._by_place = self._pairs.T.tocsr()
+        self._twice = np.where(self._places % (size + 1), 2.0, 1.0)
 
     def weights(self, variance: Array, noise: Array, residual: Array) -> Array:
         """Return S⁻¹·residual."""
@@ -64,11 +63,13 @@ class System:
 
     def quadratic(self, symmetric: Array) -> Array:
         """Return rᵀ·M·r for each matrix M and each flow. Only lower triangles are read."""
-        return (symmetric.reshape(len(symmetric), -1) * self._twice) @ self._pairs.T
+        entries = symmetric.reshape(len(symmetric), -1)[:, self._places] * self._twice
+        return (self._pairs @ entries.T).T
 
     def _lower(self, variance: Array, noise: Array | float) -> Array:
         size = len(self.matrix)
-        flat = np.ascontiguousarray(variance @ self._pairs)
+        flat = np.zeros((len(variance), size**2))
+        flat[:, self._places] = (self._by_place @ variance.T).T
         flat[:, :: size + 1] *= 1 + _RIDGE
         flat[:, :: size + 1] += noise + _TINY
         return flat.reshape(-1, size, size)
