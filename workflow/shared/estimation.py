@@ -41,14 +41,20 @@ def access_rows(n_routers: int) -> Array:
 
 def interpolated(samples: Array) -> Array:
     """Join each flow's samples by straight lines."""
-    return interpolate(samples.T).T
+    return _with_stand_ins(interpolate(samples.T).T)
 
 
 def sample_means(samples: Array) -> Array:
     """Give each flow the mean of its samples."""
     counts = np.sum(~np.isnan(samples), axis=1, keepdims=True)
     means = np.nansum(samples, axis=1, keepdims=True) / np.where(counts, counts, np.nan)
-    return np.broadcast_to(means, samples.shape)
+    return _with_stand_ins(np.broadcast_to(means, samples.shape))
+
+
+def _with_stand_ins(estimate: Array) -> Array:
+    """Give the median to the flows that chance left without a sample, if those are few."""
+    lacking = np.isnan(estimate)
+    return np.where(lacking, np.nanmedian(estimate), estimate) if lacking.mean() < 0.5 else estimate
 
 
 def tomogravity(loads: Array, routing: Array, access: Array) -> Array:

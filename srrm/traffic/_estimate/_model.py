@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d
 
-from srrm._types import Array, Indices
+from srrm._types import Array, Indices, Mask
 from srrm.traffic._estimate._bursts import Bursts, share
 from srrm.traffic._estimate._kriging import Kriging, knots
 from srrm.traffic._estimate._levels import POWER, jitter, levels
-from srrm.traffic._estimate._loads import Loads
+from srrm.traffic._estimate._loads import Loads, distance
 from srrm.traffic._estimate._matching import least_on_route, project, rescale
 from srrm.traffic._estimate._system import System
 from srrm.traffic._robust import median
@@ -21,6 +21,7 @@ _LEAST = 0.02  # of its usual size, below which a flow's slow part does not fall
 _NUGGET = 0.03  # of the slow error's variance, too fast for the knots
 _SLOW_ERROR = 0.32  # the variance of a typical flow's slow error, if no sample tells
 _CROWD = 3.3  # flows for each equation, beyond which that error grows
+_DRIFT = 200.0  # bins in which a flow's level is largely forgotten
 _WAKE = 1e-3  # the least deviation of a flow, as a share of its lightest link
 _SLACK = 1e-10  # of a link's variance, added to its noise so that every system has a solution
 _MISFIT = 10.0  # standard deviations
@@ -99,8 +100,9 @@ class Model:
         off = np.flatnonzero(wrong.any(axis=1))
         traffic[off] = self._match(traffic[off], (room**2 * ~sampled)[off], room[off] ** 2, off)
 
+        prior += self._unsampled * _drift(sampled)
         doubt = self._doubt + _SLACK * prior @ self._basis.matrix.T**2
-        precision = self._basis.evidence(free, doubt, self._values)[1]
+        precision = self._basis.evidence(prior * ~sampled, doubt, self._values)[1]
         return Fit(traffic, np.sqrt(prior * np.clip(1 - prior * precision, 1e-9, 1)))
 
     def _match(self, guess: Array, free: Array, prior: Array, bins: slice | Indices) -> Array:
@@ -143,6 +145,13 @@ def _unsampled_error(sizes: Array, guesses: tuple[Array, ...], n_equations: int)
     discord = sum((sizes - guess) ** 2 for guess in guesses)
     crowding = max(len(sizes) / n_equations / _CROWD, 1) ** 1.5
     return _SLOW_ERROR * crowding * (sizes**POWER + discord)
+
+
+def _drift(sampled: Mask) -> Array:
+    """Return how far each cell is as if unsampled: a brief stretch of samples shows no drift."""
+    span = len(sampled) - sampled.argmax(axis=0) - sampled[::-1].argmax(axis=0)
+    unseen = np.maximum(1 - span / _DRIFT, 0) * sampled.any(axis=0)
+    return 0.5 * unseen * -np.expm1(-distance(sampled) / _DRIFT)
 
 
 def _slow_error(residual: Array, sizes: Array) -> Array:
