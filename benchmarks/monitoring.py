@@ -1,7 +1,7 @@
 """Score the live detectors on real traces, beside a trailing median and river's HalfSpaceTrees.
 
 The backbones' labels are model-labelled; those of the servers and the lab runs are true. The
-trailing median and river get the best of their windows for each figure.
+trailing median and river get the best of their windows for each label set or kind of trace.
 """
 
 import argparse
@@ -29,6 +29,10 @@ LEARNING = 7 * 288  # bins of a server that come before its labelled ones
 
 # Each maps a table to its scores, columns × time. A method has a detector for each setting.
 Detector = Callable[[pd.DataFrame], Array]
+
+
+def monitor_scores(loads: Array, routing: Array) -> Array:
+    return monitored(loads, routing)[0]
 
 
 def half_space_trees(table: pd.DataFrame, window: int) -> Array:
@@ -64,8 +68,8 @@ def backbones() -> None:
     for case, source in CASES.items():
         data = labelled(*source)
         routing = data["routing"]
-        methods = {
-            "Monitor": [lambda loads, routing=routing: monitored(loads, routing)[0]],
+        methods: dict[str, list[Callable[[Array], Array]]] = {
+            "Monitor": [partial(monitor_scores, routing=routing)],
             "trailing median": [
                 partial(trailing_median, routing=routing, window=window) for window in WINDOWS
             ],
@@ -121,12 +125,13 @@ def speed() -> None:
         rng = np.random.default_rng(0)
         sizes = rng.lognormal(0, 1.5, (routing.shape[1], 1))
         loads = routing @ (sizes * (1 + 0.1 * rng.standard_t(3, (len(sizes), 400))))
-        monitor = srrm.Monitor(routing)
-        for t, y in enumerate(loads.T):
-            if t == 100:
-                start = process_time()
-            monitor.update(y)
-        print(f"{name:12} {routing.shape}: {(process_time() - start) / 0.3:.2f} CPU ms a sample")
+        for model in srrm.Monitor(routing), srrm.Tracker(routing):
+            clock = []
+            for y in loads.T:
+                model.update(y)
+                clock.append(process_time())
+            median = 1e3 * np.median(np.diff(clock))
+            print(f"{name:12} {routing.shape} {type(model).__name__}: {median:.2f} CPU ms a sample")
 
 
 def main() -> None:

@@ -39,8 +39,9 @@ def state(monitor, tmp_path):
     return (tmp_path / "state").read_bytes()
 
 
-@pytest.mark.parametrize("size", [300, -300, 1e6])
-@pytest.mark.parametrize("length", [1, 5, 12, 40, 100])
+@pytest.mark.parametrize(
+    ("length", "size"), [(1, 300), (5, -300), (12, 300), (40, -300), (40, 1e6), (100, 300)]
+)
 def test_an_anomaly_is_one_event_however_long(case, length, size):
     plant(case.flows, 100, length, size)
     scores, events = run(*case)

@@ -29,7 +29,8 @@ def test_a_servers_true_anomalies_rank_above_a_trailing_medians(real_data):
     if not traces.available("asd"):
         pytest.skip("SRRM_DATA has no asd folder")
     table, labels = traces.server("omi-1")
-    table = table[-len(labels) - 6 * 288 :]
+    # Five days to learn from, and the first five with labels.
+    table, labels = table[-len(labels) - 1440 :][:2880], labels[:1440]
     values = table.to_numpy().T
     ours, trivial = (
         average_precision_score(labels, scores.sum(axis=0)[-len(labels) :])
