@@ -4,6 +4,7 @@ Arrays have time in rows, and NaN where a value is missing.
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from srrm.traffic._rhythm import on_other_days
 from srrm.traffic._robust import interpolate, median
@@ -44,6 +45,7 @@ def series_median(given: np.ndarray) -> np.ndarray:
 
 
 def usual_day(given: np.ndarray, day: int) -> np.ndarray:
-    """Fill with the median of the same time on other days, moved to meet each gap's ends."""
+    """Fill with the median of other days, smoothed over two hours and moved to meet each gap."""
     usual = np.nan_to_num(interpolate(on_other_days(given, np.arange(len(given)), day)))
+    usual = uniform_filter1d(usual, max(day // 12, 1), axis=0)
     return usual + interpolate(given - usual)

@@ -23,7 +23,7 @@ _LEAST_STEP, _DAMPED, _FREAK, _MOST_WEIGHT = 0.2, 2, 20, 30  # in a series' usua
 _SHRINK_PLAIN, _SHRINK_CALM = 0.02, 0.4
 _SIZES = (0.01, 1e3)  # the range of a clue that is a ratio
 _FLOOR = 1e-4  # of a series' spread
-_FELT = 1e-9
+_FELT = 1e-9  # the least weight of a weighted mean
 _CHUNK = 8192  # cells
 
 

@@ -26,6 +26,7 @@ _REHEARSAL_STEPS = 300
 _TRUSTS = np.linspace(0, 1, 11)
 _FARTHEST = 1e12  # spreads from the median; its square fits in float32
 _SLACK = 1e-6 * np.array([[-1], [0], [1]])  # lest rounding put a repeated value out of bounds
+_WELL_KNOWN = 30  # values
 _WIDEST = 20.0  # compressed
 
 
@@ -37,7 +38,8 @@ def estimate(
     With too few cells to learn from, they are interpolated, within the range of their series.
     """
     table, line = _Standard(values), interpolate(values)
-    bands = np.array(np.broadcast_arrays(np.nanmin(values, 0), line, np.nanmax(values, 0)))
+    least, most = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
+    bands = np.array(np.broadcast_arrays(least, line, most))
     gaps, day = gaps[:, table.order], day_length(table.values, timeline)
     trials, lines = [], []
     for hidden in _trials(gaps, ~np.isnan(table.values), rng):
@@ -73,7 +75,9 @@ def estimate(
         low, value, high = table.restore(part, three + _SLACK * (1 + np.abs(three)))
         value = trust * value + (1 - trust) * line[table.places(part)]
         bands[:, *table.places(part)] = np.minimum(low, value), value, np.maximum(high, value)
-    return bands, validation
+    # From little teaching, a bound can be wild. A series that is well known stays near its range.
+    reach = np.where(np.isfinite(values).sum(axis=0) < _WELL_KNOWN, np.inf, most - least)
+    return np.clip(bands, least - reach, most + reach), validation
 
 
 class _Standard:
