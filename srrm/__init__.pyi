@@ -17,8 +17,8 @@ from .traffic import Detection as Detection
 from .traffic import detect as detect
 
 __version__: str
+from .traffic import Filling as Filling
+from .traffic import Monitor as Monitor
 from .traffic import TrafficEstimate as TrafficEstimate
 from .traffic import estimate_traffic as estimate_traffic
-from .traffic import Monitor as Monitor
-from .traffic import Filling as Filling
 from .traffic import fill as fill

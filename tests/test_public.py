@@ -20,6 +20,8 @@ from srrm.decentralized._result import NetworkResult, NetworkState
 from srrm.online import Estimate
 from srrm.problem import Score
 from srrm.tomography._api import OutlierResult
+from srrm.traffic._monitor._api import Update
+from srrm.traffic._validation import Validation
 
 LIST = Path(__file__).with_name("public.txt")
 # Users get these without naming them: only their attributes are promised.
@@ -30,11 +32,14 @@ RECEIVED = {
     "<Problem.score's result>": Score,
     "<Tracker.update's result>": Estimate,
     "<tomography result with outliers>": OutlierResult,
+    "<Monitor.update's result>": Update,
+    "<validation>": Validation,
 }
 # Attributes set by a constructor show only on an instance.
 EXAMPLES = {
     "Problem": lambda: srrm.Problem([[1]], lam_rank=1, lam_sparse=1),
     "Tracker": lambda: srrm.Tracker(np.eye(2)),
+    "Monitor": lambda: srrm.Monitor(np.eye(2)),
     "BPDN": lambda: srrm.consensus.BPDN([[1]], [1], beta=1, n_nodes=1),
     "Lasso": lambda: srrm.consensus.Lasso([[1]], [1], sigma=1, n_nodes=1),
     "SVM": lambda: srrm.consensus.SVM([[0], [1]], [-1, 1], n_nodes=1),

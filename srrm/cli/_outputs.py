@@ -78,6 +78,13 @@ def as_csv(table: "pd.DataFrame", *, index: str | None = "time") -> str:
     """Return CSV. ``index`` names the first column, unless the table does; None leaves it out."""
     from pandas.api.types import is_string_dtype
 
+    plain = table.index.dtype.kind in "iMm" and (table.dtypes == "float64").all()
+    if index and table.size and plain:
+        # The same text as below, in under half of the time.
+        labels = as_csv(table.iloc[:, :0].rename_axis(None)).splitlines()[1:]
+        rows = (",".join(map(repr, row)).replace("nan", "") for row in table.to_numpy().tolist())
+        lines = (f"{label},{row}\r\n" for label, row in zip(labels, rows, strict=True))
+        return as_csv(table.iloc[:0], index=index) + "".join(lines)
     table = table.rename(columns=_as_text)
     for place, kind in enumerate(table.dtypes):
         if is_string_dtype(kind):

@@ -41,22 +41,12 @@ def run(
         _inputs.tell(note for note in result.notes if "by position" not in note)
         tables = [result.traffic, result.nominal, result.anomalies, result.low, result.high]
         verdict = str(result.validation)
-    outputs.write(*map(_numbers_as_csv, tables))
+    outputs.write(*map(as_csv, tables))
     print(
         f"Estimated {counted(flows.shape[1], 'flow')} in {counted(len(flows), 'bin')}, of which "
         f"{np.mean(~np.isnan(flows)):.1%} was sampled. {verdict}"
     )
     print(printable(f"Wrote {', '.join(map(str, outputs.paths))}"))
-
-
-def _numbers_as_csv(table: pd.DataFrame) -> str:
-    """Return what `as_csv` does, in under half of the time, which five large tables need."""
-    if table.index.dtype.kind not in "iMm":  # labels that may need quotes
-        return as_csv(table)
-    labels = as_csv(table.iloc[:, :0].rename_axis(None)).splitlines()[1:]
-    rows = (",".join(map(repr, row)).replace("nan", "") for row in table.to_numpy().tolist())
-    lines = (f"{label},{row}\r\n" for label, row in zip(labels, rows, strict=True))
-    return as_csv(table.iloc[:0]) + "".join(lines)
 
 
 def _papers(

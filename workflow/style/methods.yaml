@@ -37,3 +37,13 @@ nesterov_multipliers: {label: "Double-looped Nesterov", color: black, linestyle:
 best_response: {label: Parallel best response, color: green, linestyle: "-", marker: o}
 factored_admm: {label: Factored ADMM, color: orange, linestyle: "--", marker: s}
 lower_bound: {label: Certified lower bound, color: purple, linestyle: ":"}
+
+ours: {label: "srrm, defaults", color: black, linestyle: "-", marker: o}
+interpolation: {label: Linear interpolation, color: grey, linestyle: ":", marker: x}
+running_median: {label: Running median, color: grey, linestyle: ":", marker: x}
+usual_day: {label: Usual day, color: sky, linestyle: "--", marker: v}
+usual_level: {label: Mean of the samples, color: sky, linestyle: "--", marker: v}
+mahalanobis: {label: Mahalanobis distance, color: purple, linestyle: "-.", marker: D}
+chained: {label: IterativeImputer (scikit-learn), color: purple, linestyle: "-.", marker: D}
+tsb_pca: {label: PCA (TSB-AD), color: orange, linestyle: "--"}
+tsb_forest: {label: Isolation forest (TSB-AD), color: green, linestyle: "-."}

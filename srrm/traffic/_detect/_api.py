@@ -119,7 +119,7 @@ def detect(
     window = min(window, 2 * len(loads) + 1)  # a wider one sees no more
     timeline = place(loads.index, longest=4 * window)
     _check_size(len(timeline), loads.shape[1], len(flows), routing is not None)
-    network = Network(loads, schedule, timeline)
+    network = Network(loads, schedule, timeline, rescale=method != "papers")
     values, routes = network.values, network.routes
     matrix = routes and routes.matrix
 

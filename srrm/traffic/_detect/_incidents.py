@@ -46,6 +46,7 @@ class Incident:
     end: int
     signs: list[Sign] = field(default_factory=list)
     links: set[int] = field(default_factory=set)
+    gravity: float = 0.0
 
     def add(self, sign: Sign) -> None:
         self.signs.append(sign)
@@ -133,7 +134,25 @@ def find(
     for incident in incidents:
         incident.signs.sort(key=lambda sign: -sign.weight)
     kept = [one for one in incidents if one.matters]
-    return sorted(kept, key=lambda one: (-one.total("weight"), one.start))
+    _grade(kept, span)
+    return sorted(kept, key=lambda one: (-one.gravity, one.start))
+
+
+def _grade(incidents: list[Incident], span: int) -> None:
+    """Set each one's gravity: its weight, but less if it is brief, and less again if it recurs."""
+    brief = defaultdict(list)  # by link
+    for one in incidents:
+        one.gravity = one.total("weight")
+        stays = any(sign.event is None and sign.end == sign.start for sign in one.signs)
+        if not stays and (bins := one.end + 1 - one.start) < span:
+            one.gravity *= (bins / span) ** 0.5
+            brief[min(one.signs[0].links, default=-1)].append(one)
+    everyone = [one for group in brief.values() for one in group]
+    for link, group in brief.items():
+        near = [other.links for other in everyone if link in other.links]
+        for one in group:
+            alike = sum(2 * len(one.links & links) > len(one.links | links) for links in near)
+            one.gravity /= max(alike, 1) ** 0.5
 
 
 def _onset(signs: list[Sign]) -> int:

@@ -123,10 +123,13 @@ class Network:
 
     ``values`` is bins × channels, ``links[i]`` is the column of the loads that channel i comes
     from, and ``members[j]`` lists the flows that share route j. Without a routing, ``routes`` is
-    None and each channel is a flow.
+    None and each channel is a flow. ``rescale`` divides each channel by its largest share, so that
+    it does not matter if one link counts bits and another bytes.
     """
 
-    def __init__(self, loads: pd.DataFrame, schedule: Schedule, timeline: Timeline) -> None:
+    def __init__(
+        self, loads: pd.DataFrame, schedule: Schedule, timeline: Timeline, *, rescale: bool
+    ) -> None:
         known = _checks.as_data(loads, "loads")
         self._rows, self._n_links = timeline.rows, loads.shape[1]
         self._starts = [int(timeline.rows[row]) for row, _ in schedule]
@@ -135,7 +138,7 @@ class Network:
         order = sorted(range(self._n_links), key=lambda i: link_key(loads.columns[i]))
         self.routes: Routes | None = None
         if schedule:
-            self._route(timeline.lay_out(known), order)
+            self._route(timeline.lay_out(known), order, rescale)
         else:
             self.links = np.array([i for i in order if np.isfinite(known[:, i]).any()], np.intp)
             self.values = timeline.lay_out(known[:, self.links])
@@ -153,7 +156,7 @@ class Network:
         }
         self.notes = [f"{what}: {n:,}." for what, n in counts.items() if n]
 
-    def _route(self, grid: Array, order: list[int]) -> None:
+    def _route(self, grid: Array, order: list[int], rescale: bool) -> None:
         spans = [slice(*ends) for ends in pairwise([*self._starts, len(grid)])]
         lives: Counter[Channel] = Counter()
         in_force: list[list[Channel]] = []
@@ -174,8 +177,7 @@ class Network:
         rows = np.zeros((len(channels), self._n_flows))
         for row, (_, flows, shares) in zip(rows, channels, strict=True):
             row[[*flows]] = shares
-        # In these units it does not matter whether one link counts bits and another bytes.
-        self._shares = np.abs(rows).max(axis=1)
+        self._shares = np.abs(rows).max(axis=1) if rescale else np.ones(len(rows))
         self.values = np.full((len(grid), len(rows)), np.nan)
         for bins, on in epochs:
             self.values[bins, on] = grid[bins, self.links[on]] / self._shares[on]

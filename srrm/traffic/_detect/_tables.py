@@ -39,7 +39,7 @@ class Names:
     def incidents(self, found: list[Incident]) -> pd.DataFrame:
         table, network = [], self._network
         for incident in found:
-            signs, weight = incident.signs, incident.total("weight")
+            signs, weight = incident.signs, incident.gravity
             routes = dict.fromkeys(sign.flow for sign in signs if sign.flow is not None)
             links = dict.fromkeys(network.links[i] for sign in signs for i in sorted(sign.links))
             events = sorted(sign.event for sign in signs if sign.event is not None)

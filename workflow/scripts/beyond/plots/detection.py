@@ -1,14 +1,11 @@
-"""Each detector's ROC curve at its best setting, for each label set."""
+"""ROC curves of the detectors that see the whole trace."""
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from workflow import style
 from workflow.frame.job import Job
-from workflow.shared.label_sets import FALSE_ALARM
-from workflow.style.detection import draw_roc
+from workflow.scripts.beyond.rocs import draw_best
 
-_TITLES = {"pursuit": "Pursuit labels", "spikes": "Spike labels", "injected": "Injected anomalies"}
 _LOOKS: dict[str, dict] = {
     "detect": {},
     "batch": {"label": "The papers' estimator", "marker": "s", "markerfacecolor": "white"},
@@ -18,17 +15,4 @@ _LOOKS: dict[str, dict] = {
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    figure, axes = style.subplots(1, 3, height=2.8, sharey=True)
-    rocs, drawn = job.load("rocs")["roc"], []
-    for ax, letter, (labels, title) in zip(axes, "abc", _TITLES.items(), strict=True):
-        for method, look in _LOOKS.items():
-            curves = rocs[(rocs["labels"] == labels) & (rocs["method"] == method)]
-            at = curves[curves["false_alarm"] == FALSE_ALARM].set_index("setting")["detection"]
-            best = curves[curves["setting"] == at.idxmax()]
-            drawn.append(draw_roc(ax, best, **style.method(method, markersize=3.5, **look)))
-        lines = [*ax.lines]
-        ax.axvline(FALSE_ALARM, color="0.5", linestyle=":", linewidth=0.7, zorder=1)
-        ax.label_outer()
-        style.panel(ax, letter, title)
-    figure.legend(handles=lines, loc="outside upper center", ncols=len(lines))
-    return figure, pd.concat(drawn)
+    return draw_best(job.load("rocs")["roc"], _LOOKS)
