@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.linalg import solveh_banded
 
 from srrm._types import Array, Indices, Mask
 from srrm.traffic._fill._gaussian import conditional_mean, groups
@@ -164,8 +164,12 @@ def _weighted_mean(values: Array, memory: float) -> Array:
     """Return the mean of the known values around each bin, with weights that decay."""
     known = ~np.isnan(values.T)
     both = np.array([np.where(known, values.T, 0), known])
-    decay = ([1.0], [1.0, -np.exp(-1 / memory)])
-    total, weight = lfilter(*decay, both) + lfilter(*decay, both[..., ::-1])[..., ::-1] - both
+    # The matrix of weights has a tridiagonal inverse. scipy.signal would take a second to import.
+    decay = np.exp(-1 / memory)
+    inverse = np.outer([-decay, 1 + decay**2], np.ones(len(values)))
+    inverse[1, [0, -1]] = 1
+    sums = solveh_banded(inverse / (1 - decay**2), both.reshape(-1, len(values)).T)
+    total, weight = sums.T.reshape(both.shape)
     # Deep in a long gap the weights vanish, and the mean is bridged.
     felt = weight > _FELT
     mean = np.divide(total, weight, np.full(known.shape, np.nan), where=felt).T
