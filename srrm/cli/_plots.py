@@ -105,7 +105,10 @@ def event_series(loads: pd.DataFrame, nominal: pd.DataFrame, first: int, last: i
         axes.plot(time, usual, "--", color=_NOMINAL, linewidth=1, label="Nominal")
         span = (time[first - start] - half, time[last - start] + half)
         axes.axvspan(*span, color=_EVENT, alpha=0.35, linewidth=0, label="Incident")
-        axes.set_title(printable(loads.columns[column], 40), loc="left", fontsize=9)
+        axes.set_title(printable(loads.columns[column], 40), loc="left", fontsize=9, y=1)
+        # Placed by hand: to find these places, Matplotlib would lay out every tick again.
+        axes.xaxis.set_label_coords(0.5, -0.18)
+        axes.yaxis.set_label_coords(-0.055 * loads.shape[1], 0.5)
         axes.yaxis.set_major_locator(ticker.MaxNLocator(4))
         axes.yaxis.set_major_formatter(ticker.EngFormatter(sep="", useMathText=False))
         axes.margins(x=0)

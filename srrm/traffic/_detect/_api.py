@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import _checks
+from srrm._kernels.blas import one_thread
 from srrm._types import Seed
 from srrm.traffic._detect import _events, _incidents, _shifts
 from srrm.traffic._detect._bins import bin_scores
@@ -127,7 +128,8 @@ def detect(
     if method == "papers":
         estimate = papers(values, matrix)
     else:
-        estimate = bayes(values, routes, calendar, window, np.random.default_rng(seed))
+        with one_thread():
+            estimate = bayes(values, routes, calendar, window, np.random.default_rng(seed))
     found = _events.find(estimate, matrix, np.isfinite(values), threshold)
     anomalies = np.zeros(estimate.sizes.shape)
     for event in found:

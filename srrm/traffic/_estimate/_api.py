@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import _checks
+from srrm._kernels.blas import one_thread
 from srrm._labels import align
 from srrm._types import Array, Seed
 from srrm.traffic._estimate._holdout import HeldOut
@@ -110,7 +111,8 @@ def estimate_traffic(
     values = timeline.lay_out(network.loads)
     day = timeline.day or day_length(values, timeline)
     rng = np.random.default_rng(seed)
-    outcome = run(values, network.routing, timeline.lay_out(network.samples), day, rng)
+    with one_thread():
+        outcome = run(values, network.routing, timeline.lay_out(network.samples), day, rng)
     parts = outcome.traffic, outcome.low, outcome.high
     given = np.maximum(samples, 0)
     traffic, low, high = (
