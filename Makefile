@@ -7,8 +7,9 @@ READY := .venv/.ready
 
 .PHONY: figures test lint unit smoke wheel slurm format
 
+# SRRM_RECOVER removes the lock of a run that was killed, but never that of a live one.
 figures: $(READY)
-	$(BIN)/snakemake figures/all $(ARGS)
+	SRRM_RECOVER=1 $(BIN)/snakemake figures/all $(ARGS)
 
 # The first two use a core each.
 test: $(READY)

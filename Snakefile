@@ -24,7 +24,12 @@ for name in pipeline.config["papers"]:
 
 
 targets = pipeline.finish()
-prepare(pipeline.steps, workflow.workdir_init, update_stamps=workflow.is_main_process)
+prepare(
+    pipeline.steps,
+    workflow.workdir_init,
+    update_stamps=workflow.is_main_process,
+    upgrades=config["rerun_on_upgrade"],
+)
 
 for target, files in targets.items():
 

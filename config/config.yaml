@@ -4,6 +4,7 @@ seed: 0
 traffic: internet2_like
 latency: generated
 papers: all
+rerun_on_upgrade: true  # whether a new version of a library reruns the jobs that used it
 
 datasets:
   traffic: {n_bins: 2016}

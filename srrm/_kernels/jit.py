@@ -1,11 +1,15 @@
 """Compile a loop, and share its range among threads."""
 
+import json
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from contextvars import copy_context
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -28,10 +32,29 @@ def compiled_exactly(function: Callable[..., Any]) -> Any:
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
+    kernel = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        kernel._cache = _Cache(function, options)  # what cache=True does
+    return kernel
+
+
+class _Cache(FunctionCache):
+    """numba's cache, whose own key omits the options, and whose failed write ends the call."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function)
+        self._options = json.dumps(options, sort_keys=True, default=sorted)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return (*super()._index_key(sig, codegen), self._options)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:
+            # The index is written first, and may now point to the code of an older source.
+            with suppress(OSError):
+                os.unlink(self._cache_file._index_path)
 
 
 def in_parallel(kernel: Callable[..., Any], size: int, work: float, *args: Any) -> list[Any]:

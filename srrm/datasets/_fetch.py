@@ -1,14 +1,17 @@
 """Find a real data file, or download it; either way, check its sha256."""
 
 import os
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pooch
 
-from srrm.datasets._registry import REGISTRY
+from srrm.datasets._registry import REGISTRY, Source
 
 _DOWNLOADS = Path("data", "raw")
 _TIMEOUT_SECONDS = 30
+_PAUSES = (1.0, 3.0, 9.0)  # seconds before each further try
 
 
 def fetch(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
@@ -37,14 +40,7 @@ def fetch(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
     places = [root / name for root in roots]
     target = places[-1]
     try:
-        # pooch renames a temporary file into place only once its checksum matches.
-        pooch.retrieve(
-            source.url,
-            f"sha256:{source.sha256}",
-            fname=target.name,
-            path=target.parent,
-            downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
-        )
+        _download(source, target)
     except (OSError, ValueError) as error:
         raise OSError(
             f"{target.name} was not found, and the download failed: {_cause(error, target)}. "
@@ -52,6 +48,34 @@ def fetch(name: str, folder: str | os.PathLike[str] | None = None) -> Path:
             f"{' or '.join(map(str, places))}"
         ) from None
     return target
+
+
+def _download(source: Source, target: Path) -> None:
+    for pause in (*_PAUSES, None):
+        try:
+            # pooch renames a temporary file into place only once its checksum matches.
+            pooch.retrieve(
+                source.url,
+                f"sha256:{source.sha256}",
+                fname=target.name,
+                path=target.parent,
+                downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+            )
+            break
+        except OSError as error:
+            if pause is None or not _may_pass(error):
+                raise
+            time.sleep(pause)
+    # A temporary file is private. Whoever may read the folder may read the data.
+    with suppress(OSError):
+        target.chmod(target.parent.stat().st_mode & 0o666)
+
+
+def _may_pass(error: OSError) -> bool:
+    """Say whether the server was busy or the connection broke, so that another try may work."""
+    if (response := getattr(error, "response", None)) is not None:
+        return response.status_code in (408, 429) or response.status_code >= 500
+    return hasattr(error, "request")
 
 
 def _cause(error: Exception, target: Path) -> str:

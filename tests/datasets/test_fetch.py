@@ -1,4 +1,5 @@
 import hashlib
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -18,9 +19,10 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server = self.server
         server.requests += 1
-        if server.status is None:
+        status = server.first.pop() if server.first else server.status
+        if status is None:
             return
-        self.send_response(server.status)
+        self.send_response(status)
         self.send_header("Content-Length", str(server.length or len(server.body)))
         self.end_headers()
         self.wfile.write(server.body)
@@ -36,6 +38,8 @@ def server(tmp_path, monkeypatch):
         server.requests, server.status, server.body, server.length = 0, 200, CONTENT, None
         server.url = f"http://127.0.0.1:{server.server_port}/week.mat"
         monkeypatch.setattr(_fetch, "REGISTRY", {NAME: Source(server.url, SHA256)})
+        server.first = []
+        monkeypatch.setattr(_fetch, "_PAUSES", (0, 0, 0))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("SRRM_DATA", raising=False)
         monkeypatch.chdir(tmp_path)
@@ -82,6 +86,7 @@ def test_search_order(server, tmp_path, monkeypatch):
     ("fault", "cause"),
     [
         ({"status": None}, "no connection"),
+        ({"status": 503}, "answered 503"),
         ({"status": 404}, "answered 404"),
         ({"body": b"<html>Sign in</html>"}, "wrong checksum"),
         ({"body": CONTENT[:100], "length": len(CONTENT)}, "broke off|wrong checksum"),
@@ -111,3 +116,27 @@ def test_a_damaged_file_is_named_and_kept(server, tmp_path):
     assert str(path) in str(caught.value)
     assert server.url in str(caught.value)
     assert (path.read_bytes(), server.requests) == (b"half", 0)
+
+
+@pytest.mark.parametrize("status", [None, 429, 500, 503])
+def test_a_passing_failure_is_tried_again(server, status):
+    server.first = [status, status]
+    assert fetch(NAME).read_bytes() == CONTENT
+    assert server.requests == 3
+
+
+def test_a_refusal_is_not_tried_again(server):
+    server.status = 404
+    with pytest.raises(OSError, match="404"):
+        fetch(NAME)
+    assert server.requests == 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX modes")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660), (0o077, 0o600)])
+def test_a_download_is_as_readable_as_any_new_file(umask, mode):
+    before = os.umask(umask)
+    try:
+        assert fetch(NAME).stat().st_mode & 0o777 == mode
+    finally:
+        os.umask(before)

@@ -1,9 +1,12 @@
 import os
+import subprocess
+import sys
 import time
 
+import numpy as np
 import pytest
 
-from workflow.frame import depfile
+from workflow.frame import ROOT, depfile
 
 MODULE = '"""Words."""\n\n\ndef f(x):\n    """Words."""\n    return x + 1\n'
 STUB = "from ._a import f as f\n"
@@ -24,9 +27,9 @@ def stale(tmp_path, monkeypatch):
         depfile.fingerprint.cache_clear()
         depfile._entries.cache_clear()
 
-    def stale(spec="spec"):
+    def stale(spec="spec", **options):
         forget()
-        depfile.update_stamp(tmp_path / "stamp", tmp_path / "deps", spec)
+        depfile.update_stamp(tmp_path / "stamp", tmp_path / "deps", spec, **options)
         return (tmp_path / "stamp").stat().st_mtime > time.time() - 3600
 
     forget()
@@ -78,3 +81,31 @@ def test_an_edit_while_the_job_ran_counts(stale, tmp_path):
     depfile.record(tmp_path / "deps", "spec", started=now - 2)
     assert stale()
     assert "changed: m.py (" in (tmp_path / "stamp").read_text()
+
+
+def test_a_new_version_of_a_library_counts_unless_that_is_turned_off(stale, monkeypatch, tmp_path):
+    assert np.__version__ in (tmp_path / "deps").read_text()
+    installed = depfile._version
+    monkeypatch.setattr(depfile, "_version", lambda n: "99" if n == "numpy" else installed(n))
+    assert stale()
+    assert "changed: numpy (" in (tmp_path / "stamp").read_text()
+    assert not stale(upgrades=False)
+
+
+@pytest.mark.parametrize("edited", ["mine.py", "weights.txt"])
+def test_a_users_files_outside_the_checkout_count(tmp_path, edited):
+    for name in ("mine.py", "weights.txt"):
+        (tmp_path / name).write_text("x = 1")
+    job = (
+        "import mine, numpy, pathlib, time; from workflow.frame import depfile\n"
+        "depfile.depend_on('weights.txt'); depfile.record(pathlib.Path('deps'), '', time.time())"
+    )
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "-c", job], cwd=tmp_path, env=env, check=True)
+    record = (tmp_path / "deps").read_text()
+    assert '"numpy"' in record
+    assert not any(word in record for word in ("site-packages", "pathlib", "scipy"))
+    assert depfile._why_stale(tmp_path / "deps", "", upgrades=True) is None
+    (tmp_path / edited).write_text("x = 2")
+    depfile.fingerprint.cache_clear()
+    assert depfile._why_stale(tmp_path / "deps", "", upgrades=True).endswith(edited)

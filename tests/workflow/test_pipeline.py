@@ -157,7 +157,8 @@ def test_another_directory_order_and_core_count_give_the_same_result(root, tmp_p
     assert (tmp_path / "else where" / result).read_bytes() == (root / result).read_bytes()
 
 
-def test_a_killed_run_resumes_where_it_was(root, tmp_path):
+@pytest.mark.parametrize("by_itself", [False, True])
+def test_a_killed_run_resumes_where_it_was(root, tmp_path, monkeypatch, by_itself):
     result = f"{RESULTS}/errors-0.5.internet2_like.npz"
     work = tmp_path / "work"
     args = [result, "-c1", "-d", work]
@@ -170,13 +171,18 @@ def test_a_killed_run_resumes_where_it_was(root, tmp_path):
             assert run.poll() is None
             assert time.monotonic() < deadline
             time.sleep(0.1)
+        if by_itself:
+            monkeypatch.setitem(ENV, "SRRM_RECOVER", "1")
+            with pytest.raises(AssertionError, match="cannot be locked"):
+                snakemake(root, *args)
     finally:
         os.killpg(run.pid, signal.SIGKILL)
         run.wait()
     assert [*work.glob("data/**/.*")], "the kill should have left a draft"
     assert not (work / result).exists()
 
-    snakemake(root, *args, "--unlock")
+    if not by_itself:
+        snakemake(root, *args, "--unlock")
     assert snakemake(root, *args) == {"demo_errors_0_5"}, "dataset_traffic had finished"
     assert (work / result).read_bytes() == (root / result).read_bytes()
     assert not [*work.glob("data/**/.*")]

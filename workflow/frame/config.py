@@ -47,22 +47,27 @@ def load(overrides: Mapping[str, Any]) -> dict[str, Any]:
     if unknown := sorted({*papers} - {*known}):
         raise WorkflowError(f"Config papers: no paper {unknown[0]!r}. Choose from {known}.")
     config["papers"] = sorted({*papers})
-    for name in config["papers"]:
-        own = for_preset(_read(ROOT / "config" / f"{name}.yaml"), config["preset"])
-        own = _merge(own, for_preset(overrides.get(name, {}), config["preset"]), f"{name}.")
+    for name in sorted({*papers} | overrides.keys() & {*known}):  # a bad key is bad in any run
+        own = for_preset(_read(ROOT / "config" / f"{name}.yaml"), config["preset"], name)
+        own = _merge(own, for_preset(overrides.get(name, {}), config["preset"], name), f"{name}.")
         config[name] = _validate(own, name, f"{name}.")
     return config
 
 
-def for_preset(value: Any, preset: str) -> Any:
+def for_preset(value: Any, preset: str, where: str = "") -> Any:
     """Replace each {smoke: a, default: b, paper: c} by one value; one left out is the default."""
     if isinstance(value, list):
-        return [for_preset(item, preset) for item in value]
+        return [for_preset(item, preset, where) for item in value]
     if not isinstance(value, Mapping):
         return value
-    if "default" in value and {*value} <= {*PRESETS}:
-        return for_preset(value[preset if preset in [*value] else "default"], preset)
-    return {key: for_preset(item, preset) for key, item in value.items()}
+    if not value or not {*value} <= {*PRESETS}:
+        return {k: for_preset(v, preset, f"{where}.{k}".lstrip(".")) for k, v in value.items()}
+    if "default" not in value:
+        raise WorkflowError(
+            f"{f'Config {where}' if where else value} is given by preset, but not for 'default'. "
+            "Add that, or give one value for all presets."
+        )
+    return for_preset(value[preset if preset in [*value] else "default"], preset, where)
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Rerun a job exactly when code that it used has changed.
 
-A finished job writes a depfile with a hash of each project module that it loaded.
+A finished job writes a depfile with a hash of each module that it loaded, installed ones aside.
 Before planning, the Snakefile compares the depfile with the tree and sets the job's
 stamp, an input: new if anything differs, and otherwise older than any output.
 
-A dependency is a file ("srrm/problem.py") or one entry of a file that many jobs
-share ("workflow/style/methods.yaml::bcd", "srrm/__init__.pyi::decompose").
+A dependency is a file ("srrm/problem.py"; outside the checkout, its whole path) or one entry of a
+file that many jobs share ("workflow/style/methods.yaml::bcd", "srrm/__init__.pyi::decompose").
+The installed libraries that the job loaded are recorded by their versions.
 """
 
 import ast
@@ -13,22 +14,29 @@ import hashlib
 import json
 import os
 import sys
+import sysconfig
 import time
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from workflow.frame import ROOT
 from workflow.frame.files import write_text
 
 _FORMAT = 1
-_PACKAGES = ("srrm", "workflow")
+# The libraries whose version can change a number or a picture, and their modules.
+_LIBRARIES = {
+    **{name: name for name in ("numpy", "scipy", "numba", "pandas", "networkx", "matplotlib")},
+    "scikit-learn": "sklearn",
+}
+_STANDARD = sysconfig.get_path("stdlib") + os.sep
 _LONG_AGO = 946_684_800  # the year 2000
 _used: set[str] = set()
 
 
-def depend_on(path: Path, entry: str | None = None) -> None:
-    """Record that this job read a project file that is no module, or one entry of a YAML file."""
-    name = path.resolve().relative_to(ROOT).as_posix()
+def depend_on(path: str | os.PathLike[str], entry: str | None = None) -> None:
+    """Record that this job read a file that is no module, or one entry of a YAML file."""
+    name = _name(Path(path))
     _used.add(name if entry is None else f"{name}::{entry}")
 
 
@@ -40,12 +48,17 @@ def record(depfile: Path, spec: str, started: float) -> None:
         path = ROOT / name.partition("::")[0]
         edited = not path.exists() or started < path.stat().st_mtime <= time.time()
         hashes[name] = "edited during the job" if edited else fingerprint(name)
-    write_text(depfile, json.dumps({"format": _FORMAT, "spec": spec, "code": hashes}, indent=1))
+    versions = {name: _version(name) for name, top in _LIBRARIES.items() if top in sys.modules}
+    content = {"format": _FORMAT, "spec": spec, "code": hashes, "versions": versions}
+    write_text(depfile, json.dumps(content, indent=1))
 
 
-def update_stamp(stamp: Path, depfile: Path, spec: str) -> None:
-    """Make the stamp newer than the job's outputs if, and only if, they are out of date."""
-    reason = _why_stale(depfile, spec)
+def update_stamp(stamp: Path, depfile: Path, spec: str, *, upgrades: bool = True) -> None:
+    """Make the stamp newer than the job's outputs if, and only if, they are out of date.
+
+    With ``upgrades``, another version of a library puts them out of date too.
+    """
+    reason = _why_stale(depfile, spec, upgrades)
     if reason or not stamp.exists():
         # Snakemake ignores a newer input whose checksum it knows, hence the time.
         write_text(stamp, f"{reason or 'up to date'} ({time.time_ns()})\n")
@@ -71,7 +84,21 @@ def fingerprint(name: str) -> str | None:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _why_stale(depfile: Path, spec: str) -> str | None:
+def _name(path: Path) -> str:
+    """Name a file of the checkout from its root, so that moving the checkout reruns nothing."""
+    path = path.resolve()
+    return (path.relative_to(ROOT) if path.is_relative_to(ROOT) else path).as_posix()
+
+
+@cache
+def _version(library: str) -> str | None:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def _why_stale(depfile: Path, spec: str, upgrades: bool) -> str | None:
     try:
         stored = json.loads(depfile.read_bytes())
     except (OSError, ValueError):
@@ -79,6 +106,10 @@ def _why_stale(depfile: Path, spec: str) -> str | None:
     if stored.get("format") != _FORMAT or stored["spec"] != spec:
         return "the configuration changed"
     changed = [name for name, old in stored["code"].items() if fingerprint(name) != old]
+    if upgrades:
+        changed += [
+            name for name, old in stored.get("versions", {}).items() if _version(name) != old
+        ]
     return f"changed: {', '.join(changed)}" if changed else None
 
 
@@ -111,16 +142,23 @@ def _entries(path: Path) -> dict[str, str]:
 
 
 def _loaded() -> set[str]:
-    """Return the project's loaded modules, and the lazy exports that lead to them."""
+    """Return the loaded modules, installed ones aside, and the lazy exports that lead to them."""
     names = set()
     for module in list(sys.modules.values()):
         spec = getattr(module, "__spec__", None)
-        if not spec or not spec.origin or spec.name.partition(".")[0] not in _PACKAGES:
+        # A module that was loaded from its path may have no spec.
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(file, str) or _is_installed(file) or not os.path.isfile(file):
             continue
-        path = Path(spec.origin).resolve()
-        names.add(name := path.relative_to(ROOT).as_posix())
-        if (stub := path.with_suffix(".pyi")).exists():
+        names.add(name := _name(path := Path(file)))
+        if spec and (stub := path.with_suffix(".pyi")).exists():
             for export, source in _entries(stub).items():
                 if f"{spec.name}.{source.partition(':')[0]}" in sys.modules:
                     names.add(f"{name}i::{export}")
     return names
+
+
+def _is_installed(file: str) -> bool:
+    return file.startswith(_STANDARD) or not {"site-packages", "dist-packages"}.isdisjoint(
+        file.split(os.sep)
+    )

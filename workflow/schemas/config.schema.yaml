@@ -8,6 +8,7 @@ properties:
     type: [string, array]
     items: {type: string}
     minItems: 1
+  rerun_on_upgrade: {type: boolean}
   datasets:
     properties:
       traffic:

@@ -12,7 +12,7 @@ def run(job: Job) -> dict[str, Any]:
     if generated:
         traffic = datasets.internet2_like(job.params["n_bins"], seed=job.rng())
     else:
-        traffic = datasets.abilene2003()
+        traffic = getattr(datasets, job.params["source"])()
     job.name_data(traffic.name, stand_in=generated)
     return {
         "flows": traffic.flows,
