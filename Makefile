@@ -5,7 +5,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: figures test lint unit smoke wheel slurm format
+.PHONY: figures test lint unit smoke wheel slurm format graph
 
 # SRRM_RECOVER removes the lock of a run that was killed, but never that of a live one.
 figures: $(READY)
@@ -19,7 +19,7 @@ test: $(READY)
 
 # Snakemake's Slurm plugin calls scontrol when it loads. Without a config file, scontrol asks
 # DNS for a cluster, and tests stay offline.
-lint unit smoke: export SLURM_CONF = /dev/null
+lint unit smoke graph: export SLURM_CONF = /dev/null
 
 # Snakemake works in a temporary folder here, and leaves figures/ and data/ alone.
 SCRATCH = dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT
@@ -47,6 +47,11 @@ wheel: $(READY)
 slurm: $(READY)
 	PAPER='$(PAPER)' tests/slurm/loopback.sh \
 	$(BIN)/python -m pytest tests/slurm/check_cluster.py $(if $(PAPER),-k numbers)
+
+# Needs Graphviz.
+graph: $(READY)
+	$(SCRATCH) && $(BIN)/snakemake figures/all --rulegraph --directory "$$dir" >"$$dir/rules.dot" && \
+	dot -Tsvg -Grankdir=LR -Gnodesep=0.08 -Nheight=0.25 -Epenwidth=0.8 "$$dir/rules.dot" >docs/rules.svg
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

@@ -1,17 +1,14 @@
 """Result files: checked before the work, written whole, and safe to open in a spreadsheet."""
 
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from srrm import _files
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 class Outputs:
@@ -85,17 +82,12 @@ def as_csv(table: "pd.DataFrame", *, index: str | None = "time") -> str:
         rows = (",".join(map(repr, row)).replace("nan", "") for row in table.to_numpy().tolist())
         lines = (f"{label},{row}\r\n" for label, row in zip(labels, rows, strict=True))
         return as_csv(table.iloc[:0], index=index) + "".join(lines)
-    table = table.rename(columns=_as_text)
+    table = table.rename(columns=_files.as_text)
     for place, kind in enumerate(table.dtypes):
         if is_string_dtype(kind):
-            table.isetitem(place, table.iloc[:, place].map(_as_text))
+            table.isetitem(place, table.iloc[:, place].map(_files.as_text))
     if is_string_dtype(table.index.dtype):
-        table = table.rename(index=_as_text)
-    label = _as_text(table.index.name or index)
+        table = table.rename(index=_files.as_text)
+    label = _files.as_text(table.index.name or index)
     # With this line ending, a name that holds either character is quoted.
     return table.to_csv(index=index is not None, index_label=label, lineterminator="\r\n")
-
-
-def _as_text(value: Any) -> Any:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,60 +1,48 @@
-import runpy
+import json
 
 import pytest
 from snakemake.exceptions import WorkflowError
 
 from workflow.frame import ROOT
-from workflow.frame.config import PRESETS, for_preset, load
-from workflow.frame.plan import Pipeline
+from workflow.frame.config import for_preset, load
+from workflow.frame.rules import Section, dataset
+from workflow.frame.runs import Runs
 
 
-def planned(**overrides):
-    pipeline = Pipeline(overrides)
-    for name in pipeline.config["papers"]:
-        runpy.run_path(str(ROOT / f"workflow/rules/{name}.smk"), {"pipeline": pipeline})
-    pipeline.finish()
-    return pipeline.steps
+def test_lists_give_every_combination_and_a_name_gives_its_run():
+    runs = Runs({"seed": ["1", "0"], "traffic": ["geant", "internet2_like"]}, ROOT)
+    names = ["default-seed1.geant", "default-seed1", "default-seed0.geant", "default-seed0"]
+    assert [run.name for run in runs.asked] == names
+    named = runs({"run": "smoke-seed7", "data": ".seattle"})
+    assert [*named.settings.values()] == ["smoke", 7, "internet2_like", "seattle"]
+    assert named.config["dadmm"] == load({"preset": "smoke"})["dadmm"]
+    for name in ("smoke-seed0.abilene", "smoke-seed0.geant.abilene2003"):
+        with pytest.raises(WorkflowError, match="one traffic and one latency"):
+            runs({"run": name})
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_every_preset_is_valid_and_has_its_scripts_and_captions(preset):
-    steps = planned(preset=preset)
-    for step in steps:
-        assert (ROOT / f"{step.module.replace('.', '/')}.py").is_file()
-        for shown in step.report.values():
-            assert (ROOT / shown["caption"]).read_text().strip()
-    outputs = [path for step in steps for path in step.outputs]
-    assert len(outputs) == len(set(outputs))
+def test_a_rule_sees_only_its_own_slice_of_a_run():
+    def seen(*paths, **overrides):
+        return Section(Runs(overrides, ROOT), "anomalography", *paths)({"run": "default-seed0"})
+
+    other = {"anomalography": {"fig2": {"flows": [1]}}, "traffic": "geant"}
+    assert seen("network") == seen("network", **other)
+    assert json.loads(seen("fig2", **other))["params"] == {"flows": [1]}
 
 
-@pytest.mark.parametrize(
-    "change", [{"preset": "smoke"}, {"seed": 1}, {"traffic": "abilene2003"}, {"latency": "seattle"}]
-)
-def test_no_configuration_overwrites_the_results_of_another(change):
-    specs = {step.outputs[0]: step.spec for step in planned()}
-    for step in planned(**change):
-        if step.outputs[0].startswith("data/"):
-            assert specs.get(step.outputs[0], step.spec) == step.spec
-
-
-def test_only_what_reads_traffic_depends_on_it():
-    def outputs(traffic):
-        pipeline = Pipeline({"traffic": traffic})
-        paper = pipeline.paper("anomalography")
-        paper.experiment("alone")
-        paper.experiment("direct", inputs=["traffic"])
-        paper.experiment("indirect", inputs=["alone", "direct"])
-        return {step.name: step.outputs for step in pipeline.steps}
-
-    generated, real = outputs("internet2_like"), outputs("abilene2003")
-    assert {name for name in real if real[name] == generated[name]} == {"alone"}
-
-
-def test_a_config_value_reaches_only_the_steps_that_ask_for_it():
-    changed = planned(anomalography={"fig2": {"flows": [1]}})
-    differ = [a.rule for a, b in zip(planned(), changed, strict=True) if a.spec != b.spec]
-    assert "anomalography_show_fig2" in differ
-    assert "anomalography_network" not in differ
+def test_a_users_files_have_their_own_results_and_any_edit_shows(tmp_path):
+    for folder in ("a/flows", "b/flows"):
+        (tmp_path / folder).mkdir(parents=True)
+        (tmp_path / folder / "1.xml").write_text("1")
+    runs = Runs({"traffic": ["a/flows", "b/flows"]}, tmp_path)
+    one, two = (run.settings["traffic"] for run in runs.asked)
+    assert one != two
+    config, wildcards = dataset(runs, "traffic"), {"run": "default-seed0", "traffic": one}
+    before = config(wildcards)
+    (tmp_path / "b/flows/1.xml").write_text("22")
+    assert config(wildcards) == before
+    (tmp_path / "a/flows/1.xml").write_text("22")
+    assert config(wildcards) != before
 
 
 def test_a_preset_left_out_takes_the_default():
@@ -74,7 +62,13 @@ def test_numbers_from_the_command_line_are_numbers():
     [
         ({"prest": "smoke"}, "Unknown config key prest. Did you mean preset"),
         ({"preset": "fast"}, "preset: 'fast' is not one of"),
-        ({"preset": ["smoke"]}, "preset: .* is not one of"),
+        ({"preset": ["smoke", "fast"]}, "preset: 'fast' is not one of"),
+        ({"seed": []}, "seed: the list is empty"),
+        ({"topology": "README.md"}, "topology is for your own trace"),
+        ({"traffic": "README.md", "routing": "a", "topology": "b"}, "both topology and routing"),
+        ({"traffic": "README.md", "routing": "absent.csv"}, "routing: there is no file"),
+        ({"solvers": "README.md"}, "no Python file"),
+        ({"solvers": ["workflow/results.py"]}, "defines neither decompose nor consensus"),
         ({"traffic": "abilene"}, "abilene2003"),
         ({"seed": -1}, "seed: -1 is less than"),
         ({"seed": 1.0}, "seed: 1.0 is not of type 'integer'"),
@@ -91,19 +85,4 @@ def test_numbers_from_the_command_line_are_numbers():
 )
 def test_bad_config_is_named(overrides, message):
     with pytest.raises(WorkflowError, match=message):
-        load(overrides)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ({"inputs": ["later"]}, "declare 'later' before"),
-        ({"config": ["network.size"]}, "has no network.size"),
-        ({"config": ["network", "network.n_nodes"]}, "twice"),
-        ({"config": ["network"], "split": "n_nodes"}, "split needs a list"),
-        ({"params": {"x": [1, 1]}, "split": "x"}, "declared twice"),
-    ],
-)
-def test_bad_rules_are_named(arguments, message):
-    with pytest.raises(WorkflowError, match=message):
-        Pipeline({}).paper("anomalography").experiment("trial", **arguments)
+        Runs(overrides, ROOT)

@@ -19,8 +19,9 @@ COLUMNS = ("paper", "figure", "claim", "published", "measured", "data", "verdict
 class Claim:
     """What a paper says and what was measured. ``note`` gives the test and its tolerance.
 
-    A claim is not testable at smoke size unless ``any_size``, nor on a stand-in for real
-    data unless ``any_data``. ``inputs`` are those it rests on, if not all of the step's.
+    A claim is not testable at smoke size unless ``any_size``, nor on a stand-in for the
+    paper's data, generated or real, unless ``any_data``. ``inputs`` are those it rests on, if
+    not all of the step's.
     """
 
     claim: str
@@ -44,7 +45,7 @@ def judge(claim: Claim, job: Job) -> dict[str, str]:
         verdict, why = NOT_TESTABLE, "Run at smoke size."
     elif any(sources.values()) and not claim.any_data:
         outcome = "holds" if claim.holds else "does not hold"
-        verdict, why = NOT_TESTABLE, f"Run on a stand-in for real data, where it {outcome}."
+        verdict, why = NOT_TESTABLE, f"Run on other data than the paper's, where it {outcome}."
     cells = (job.paper, job.name, claim.claim, _text(claim.published), _text(claim.measured))
     note = f"{why} {claim.note}".strip()
     return dict(zip(COLUMNS, (*cells, "; ".join(sources), verdict, note), strict=True))

@@ -1,7 +1,7 @@
 """Read the config files, choose a preset, apply the user's overrides and check the result."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,22 @@ def load(overrides: Mapping[str, Any]) -> dict[str, Any]:
     return config
 
 
+def select(config: Mapping[str, Any], paper: str, paths: Sequence[str]) -> dict[str, Any]:
+    """Merge sections ("fig3") and single keys ("fig3.rank") of a paper's config."""
+    params: dict[str, Any] = {}
+    for path in paths:
+        value = config[paper]
+        for key in path.split("."):
+            if not isinstance(value, dict) or key not in value:
+                raise WorkflowError(f"config/{paper}.yaml has no {path}.")
+            value = value[key]
+        found = value if isinstance(value, dict) else {key: value}
+        if twice := sorted(params.keys() & found.keys()):
+            raise WorkflowError(f"{paper}: {[*paths]} give {twice} twice. Rename one.")
+        params.update(found)
+    return dict(sorted(params.items()))
+
+
 def for_preset(value: Any, preset: str, where: str = "") -> Any:
     """Replace each {smoke: a, default: b, paper: c} by one value; one left out is the default."""
     if isinstance(value, list):
@@ -76,7 +92,8 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 def _merge(base: Any, override: Any, where: str) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(override, Mapping)):
+    # An empty mapping takes any keys.
+    if not (isinstance(base, Mapping) and base and isinstance(override, Mapping)):
         return override if isinstance(base, str) else _typed(override)
     _check_keys(override, [*base], where)
     return {**base, **{k: _merge(base[k], v, f"{where}{k}.") for k, v in override.items()}}
@@ -89,7 +106,7 @@ def _typed(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _typed(item) for key, item in value.items()}
     if isinstance(value, str) and re.fullmatch(
-        r"[-+]?\.?\d[\d.eE+]*(-\d+)?|true|false|null", value
+        r"[-+]?\.?\d[\d.eE+]*(-\d+)?|[Tt]rue|[Ff]alse|null", value
     ):
         return yaml.load(value, _Loader)
     return value

@@ -1,7 +1,7 @@
 """Rerun a job exactly when code that it used has changed.
 
 A finished job writes a depfile with a hash of each module that it loaded, installed ones aside.
-Before planning, the Snakefile compares the depfile with the tree and sets the job's
+While Snakemake plans, an input function compares the depfile with the tree and sets the job's
 stamp, an input: new if anything differs, and otherwise older than any output.
 
 A dependency is a file ("srrm/problem.py"; outside the checkout, its whole path) or one entry of a
@@ -23,6 +23,7 @@ from pathlib import Path
 from workflow.frame import ROOT
 from workflow.frame.files import write_text
 
+RECORD = "record.json"  # the depfile's name, beside the stamp
 _FORMAT = 1
 # The libraries whose version can change a number or a picture, and their modules.
 _LIBRARIES = {

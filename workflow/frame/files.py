@@ -1,11 +1,12 @@
-"""Write files so that a killed job leaves nothing half done."""
+"""Write a job's files, with the package's atomic write and spreadsheet guard."""
 
-import glob
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from srrm import _files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,19 +16,8 @@ if TYPE_CHECKING:
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which replaces ``path`` if the block succeeds."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.getpid()}.{path.name}")
-    try:
+    with _files.drafting(path) as (draft,):
         yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def remove_drafts(path: Path) -> None:
-    """Delete the drafts of ``path`` that killed jobs left behind."""
-    for draft in path.parent.glob(f".*.{glob.escape(path.name)}"):
-        if draft.name.removesuffix(path.name).strip(".").isdigit():
-            draft.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
@@ -37,17 +27,8 @@ def write_text(path: Path, text: str) -> None:
 
 def write_csv(path: Path, table: "pd.DataFrame") -> None:
     """Write a table without its index; a spreadsheet will read no text in it as a formula."""
-    table = table.rename(columns=_inert)
+    as_text = partial(_files.as_text, numbers=True)
+    table = table.rename(columns=as_text)
     for column in table.select_dtypes(exclude=["number", "bool"]):
-        table[column] = table[column].map(_inert)
+        table[column] = table[column].map(as_text)
     write_text(path, table.to_csv(index=False, lineterminator="\n"))
-
-
-def _inert(cell: object) -> object:
-    if not isinstance(cell, str) or not cell.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return cell
-    try:
-        float(cell)
-    except ValueError:
-        return f"'{cell}"
-    return cell

@@ -1,9 +1,77 @@
-paper = pipeline.paper("best_response")
+# What each figure and its claims read, and then the experiments. See docs/papers/best_response.md.
 
-# Each solver is timed by the CPU clock on one thread, so other jobs may run beside it.
-cases = ["largest_entry", "row_sum", "gaussian"]
-large = {"mem_mb": {"default": 1000, "paper": 4000}, "minutes": {"default": 10, "paper": 20}}
-for case in cases:
-    paper.experiment(case, script="race", config=["race", case], split="draws", **large)
-paper.figure(1, inputs=cases)
-paper.claims(1, inputs=cases)
+PLOTS["best_response"] = {
+    "fig1": Reads("largest_entry", "row_sum", "gaussian"),
+}
+CLAIMS["best_response"] = {
+    "fig1": Reads("largest_entry", "row_sum", "gaussian"),
+}
+
+
+rule best_response_largest_entry:
+    """Fig. 1(a): the race, with the weight read as a share of the largest entry."""
+    input:
+        code=stamp("best_response_largest_entry"),
+    output:
+        "data/results/{run}/best_response/largest_entry-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/largest_entry-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/largest_entry-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(10, paper=20),
+    params:
+        config=section("best_response", "race", "largest_entry", split="draws"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/race.py", name="largest_entry", threads="1")
+
+
+rule best_response_row_sum:
+    """Fig. 1(b): the race, with the weight read as a share of the largest row sum."""
+    input:
+        code=stamp("best_response_row_sum"),
+    output:
+        "data/results/{run}/best_response/row_sum-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/row_sum-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/row_sum-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(10, paper=20),
+    params:
+        config=section("best_response", "race", "row_sum", split="draws"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/race.py", name="row_sum", threads="1")
+
+
+rule best_response_gaussian:
+    """Fig. 1(c): the race on the Gaussian case of the first author's later code."""
+    input:
+        code=stamp("best_response_gaussian"),
+    output:
+        "data/results/{run}/best_response/gaussian-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/gaussian-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/gaussian-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(10, paper=20),
+    params:
+        config=section("best_response", "race", "gaussian", split="draws"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/race.py", name="gaussian", threads="1")
