@@ -1,4 +1,4 @@
-"""The look of every figure. The runner applies figure.mplstyle before it calls ``draw``."""
+"""The look of every figure. The plot stage applies figure.mplstyle before it calls ``draw``."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -26,6 +26,7 @@ COLORS = {
 }
 COLUMN, PAGE = 3.5, 7.16  # widths in a two-column journal, in inches
 _METHODS = Path(__file__).with_name("methods.yaml")
+_ADDED: dict[str, dict[str, Any]] = {}
 
 
 def subplots(
@@ -41,11 +42,21 @@ def subplots(
 
 def method(name: str, **overrides: Any) -> dict[str, Any]:
     """Return a method's label, colour and line, as in ``ax.plot(x, y, **method("bcd"))``."""
+    if name in _ADDED:
+        return _ADDED[name] | overrides
     methods = yaml.safe_load(_METHODS.read_bytes())
     if name not in methods:
         raise KeyError(f"Add {name!r} to workflow/style/methods.yaml, which has {[*methods]}")
     depend_on(_METHODS, name)
-    return {**methods[name], "color": COLORS[methods[name]["color"]], **overrides}
+    color = methods[name]["color"]
+    return {**methods[name], "color": COLORS.get(color, color), **overrides}
+
+
+def add_method(name: str, label: str, color: str) -> None:
+    """Give `method` a user's solver. Each gets a marker of its own."""
+    marker = "*XHph"[len(_ADDED) % 5]
+    text = literal(label) if label[0] != "_" else f" {literal(label)}"  # legends skip "_..."
+    _ADDED.setdefault(name, {"label": text, "color": color, "linestyle": "-", "marker": marker})
 
 
 def case_marks() -> Iterator[dict[str, Any]]:

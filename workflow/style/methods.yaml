@@ -1,6 +1,6 @@
 # How each method is drawn, in every figure. An edit redraws only the figures that use the entry.
-# Colours are the names in style.COLORS; other keys go to Matplotlib's plot(). Methods that share
-# a figure should differ in line or marker as well as in colour.
+# A colour is a name in style.COLORS, or any of Matplotlib's. Other keys go to its plot().
+# Methods that share a figure should differ in line or marker as well as in colour.
 
 truth: {label: "True", color: black, linestyle: "-"}
 estimate: {label: Estimated, color: vermilion, linestyle: "--"}

@@ -12,28 +12,25 @@ from srrm import consensus
 from workflow.frame.job import Job
 from workflow.scripts.dadmm import graphs
 from workflow.scripts.dadmm.search import best_rho
+from workflow.shared import own
 
 
 def duel(job: Job, problem: Any, guess: float) -> pd.DataFrame:
     """Return a table of runs. ``guess`` is near the best rho times the average degree."""
     params, rows = job.params, []
+    # Zhu's quadratic term is twice D-ADMM's at the same rho.
+    methods = {m: (partial(consensus.solve, method=m), k) for m, k in (("dadmm", 1), ("zhu", 0.5))}
+    if solver := own.solver(job):
+        methods = {solver.name: (partial(solver.solve), 1)}
     for names, graph in _networks(job):
         first = guess * len(graph) / (2 * graph.number_of_edges())
-        # Zhu's quadratic term is twice D-ADMM's at the same rho.
-        for method, start in (("dadmm", first), ("zhu", first / 2)):
-            run = partial(
-                consensus.solve,
-                graph,
-                problem,
-                method=method,
-                tol=params["tol"],
-                error=problem.error,
-            )
+        for method, (solve, scale) in methods.items():
+            run = partial(solve, graph, problem, tol=params["tol"], error=problem.error)
             best = best_rho(
                 run,
                 params["rhos"],
                 params["max_steps"],
-                first=start,
+                first=scale * first,
                 exhaustive=names["draw"] < params["n_exhaustive"],
             )
             rows.append({"method": method, **names, **best.row()})

@@ -11,7 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from workflow import style
+from workflow.frame.job import Job
 from workflow.scripts.dadmm.graphs import MODELS, title
+from workflow.shared import own
 
 _LIMIT: dict[str, Any] = {"marker": "x", "markersize": 7, "linestyle": "none"}
 _STYLES = {"nesterov": "nesterov_multipliers"}  # the tracker has a method of that name too
@@ -20,6 +22,12 @@ _STYLES = {"nesterov": "nesterov_multipliers"}  # the tracker has a method of th
 def look(method: str, **overrides: Any) -> dict[str, Any]:
     """Return the style of a method of `srrm.consensus`."""
     return style.method(_STYLES.get(method, method), **overrides)
+
+
+def with_own(job: Job, name: str, key: str = "runs") -> pd.DataFrame:
+    """Return a table of the experiment ``name``, with the rows of the user's solvers."""
+    tables = [job.table(name, key), *own.tables(job, f"own_{name}", key)]
+    return pd.concat(tables, ignore_index=True)
 
 
 def summarise(runs: pd.DataFrame, by: str = "network") -> pd.DataFrame:
@@ -42,18 +50,18 @@ def draw_steps(ax: Axes, runs: pd.DataFrame, by: str = "network") -> pd.DataFram
     summary = summarise(runs, by)
     n_methods = summary["method"].nunique()
     for i, (method, unsorted) in enumerate(summary.groupby("method", sort=False)):
-        own, line = unsorted.sort_values(by), look(str(method))
-        x = own[by].to_numpy(float)
+        rows, line = unsorted.sort_values(by), look(str(method))
+        x = rows[by].to_numpy(float)
         if by == "network":  # categories: set side by side, and not joined
             x = x + min(0.2, 0.8 / n_methods) * (i - (n_methods - 1) / 2)
             line["linestyle"] = "none"
         # Where most draws were stopped, the median is only a bound and gets no marker.
-        counted = (2 * own["n_at_limit"] < own["n_draws"]).tolist()
-        ax.plot(x, own["median"], markevery=counted, **line)
-        ax.vlines(x, own["least"], own["most"], color=line["color"], linewidth=0.8)
-        stopped = own["n_at_limit"].to_numpy() > 0
+        counted = (2 * rows["n_at_limit"] < rows["n_draws"]).tolist()
+        ax.plot(x, rows["median"], markevery=counted, **line)
+        ax.vlines(x, rows["least"], rows["most"], color=line["color"], linewidth=0.8)
+        stopped = rows["n_at_limit"].to_numpy() > 0
         if stopped.any():
-            ax.plot(x[stopped], own["most"][stopped], color=line["color"], gid="limit", **_LIMIT)
+            ax.plot(x[stopped], rows["most"][stopped], color=line["color"], gid="limit", **_LIMIT)
 
     ax.set_ylabel("Communication steps")
     style.short_log_axis(ax)
@@ -86,8 +94,8 @@ def draw_problems(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
     groups = runs.groupby("problem")
     figure, axes = style.subplots(1, len(groups), height=3.3, sharey=True, squeeze=False)
     shown = []
-    for (number, own), letter, ax in zip(groups, "ab", axes.flat, strict=False):
-        shown.append(draw_steps(ax, own).assign(panel=letter, problem=number))
+    for (number, rows), letter, ax in zip(groups, "ab", axes.flat, strict=False):
+        shown.append(draw_steps(ax, rows).assign(panel=letter, problem=number))
         style.panel(ax, letter, f"Sparco {number}")
         ax.label_outer()
     legend(figure)

@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.shared import own
 from workflow.style.detection import draw_roc
 
 _SOLVERS = {"alternating": "(P1), alternating lasso and SVT", "bcd": "(P3), Algorithm 1"}
@@ -18,17 +19,21 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     shares = sorted({*run["tuned"]["observed"], *rocs["observed"]}, reverse=True)
     marks = dict(zip(shares, style.case_marks(), strict=False))
 
-    _draw_costs(left, run["tuned"], marks)
+    costs = pd.concat([run["tuned"], *own.tables(job, "own_convergence", "costs")])
+    _draw_costs(left, costs, marks)
     style.panel(left, "a", rf"$\sigma = {run['noise']:g}$")
     drawn = [
         draw_roc(right, curve, **style.method("bcd", **marks[share]))
         for share, curve in rocs.groupby("observed")
     ]
+    for table in own.tables(job, "own_detection", "roc"):
+        for (share, solver), curve in table.groupby(["observed", "solver"]):
+            drawn.append(draw_roc(right, curve, **style.method(solver, **marks[share])))
     style.panel(right, "b", rf"Algorithm 1, $\sigma = {job.parts('detection')[0]['noise']:g}$")
     keys = [Line2D([], [], color="0.2", linestyle="none", **marks[share]) for share in shares]
     labels = [rf"$\pi = {share:g}$" for share in shares]
     figure.legend(keys, labels, loc="outside upper center", ncols=len(shares), handletextpad=0)
-    return figure, pd.concat([run["tuned"].assign(panel="a"), pd.concat(drawn).assign(panel="b")])
+    return figure, pd.concat([costs.assign(panel="a"), pd.concat(drawn).assign(panel="b")])
 
 
 def _draw_costs(ax: Axes, costs: pd.DataFrame, marks: dict[float, dict]) -> None:
@@ -37,5 +42,7 @@ def _draw_costs(ax: Axes, costs: pd.DataFrame, marks: dict[float, dict]) -> None
         ax.plot(curve["iteration"], curve["cost"], markevery=0.15, **look)
         ax.axhline(curve["optimum"].iloc[0], **style.method("optimum", linewidth=0.7), zorder=1)
     keys = [Line2D([], [], **style.method(name, label=label)) for name, label in _SOLVERS.items()]
+    added = [name for name in costs["solver"].unique() if name not in _SOLVERS]
+    keys += [Line2D([], [], **style.method(name, marker="")) for name in added]
     ax.legend(handles=[*keys, Line2D([], [], **style.method("optimum", linewidth=0.7))])
     ax.set(xscale="log", yscale="log", xlabel="Iteration", ylabel="Cost")

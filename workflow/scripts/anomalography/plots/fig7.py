@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.shared import own
 from workflow.style.detection import (
     beside_amplitudes,
     draw_baselines,
@@ -20,4 +21,6 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
 
     drawn = [draw_roc(left, fit["roc"], **style.method("batch", linewidth=1.8, zorder=3))]
     drawn += draw_baselines(left, job.table("baselines", "roc"), job.params["shown_ranks"], rate)
+    for curve in own.tables(job, "own_estimator", "roc"):
+        drawn.append(draw_roc(left, curve, **style.method(curve["method"].iloc[0])))
     return figure, finish_benchmark(left, right, drawn, data, fit)

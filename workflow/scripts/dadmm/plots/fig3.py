@@ -5,16 +5,15 @@ from matplotlib.figure import Figure
 
 from workflow import style
 from workflow.frame.job import Job
-from workflow.scripts.dadmm.steps import draw_steps, legend, look
+from workflow.scripts.dadmm.steps import draw_steps, legend, look, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    stored = job.load("methods")
     figure, (left, right) = style.subplots(1, 2, height=3.9, width_ratios=[1.6, 1])
-    summary = draw_steps(left, stored["runs"])
+    summary = draw_steps(left, with_own(job, "methods"))
     style.panel(left, "a", f"Networks of {job.params['n_nodes']} nodes")
 
-    traces = stored["traces"].query("draw == 0")
+    traces = with_own(job, "methods", "traces").query("draw == 0")
     for method, own in traces.groupby("method", sort=False):
         right.loglog(own["step"], own["error"], markevery=0.2, **look(method, markersize=3))
     right.axhline(job.params["tol"], color="0.5", linewidth=0.6)

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from workflow import style
 from workflow.frame.job import Job
 from workflow.scripts.dadmm.graphs import MODELS, title
-from workflow.scripts.dadmm.steps import draw_steps, legend
+from workflow.scripts.dadmm.steps import draw_steps, legend, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    runs = job.load("sizes")["runs"]
+    runs = with_own(job, "sizes")
     figure, axes = style.subplots(3, 3, height=2.1, sharey=True)
     shown = []
     for network, letter, ax in zip(MODELS, "abcdefg", axes.flat, strict=False):

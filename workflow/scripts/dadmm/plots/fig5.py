@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from workflow.frame.job import Job
-from workflow.scripts.dadmm.steps import draw_problems
+from workflow.scripts.dadmm.steps import draw_problems, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    return draw_problems(job.table("bpdn", "runs"))
+    return draw_problems(with_own(job, "bpdn"))

@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 
 from workflow import style
 from workflow.frame.job import Job
-from workflow.scripts.dadmm.steps import draw_steps, legend
+from workflow.scripts.dadmm.steps import draw_steps, legend, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, ax = style.subplots(height=3.4)
-    summary = draw_steps(ax, job.load("svm")["runs"])
+    summary = draw_steps(ax, with_own(job, "svm"))
     legend(figure)
     return figure, summary
