@@ -47,3 +47,5 @@ mahalanobis: {label: Mahalanobis distance, color: purple, linestyle: "-.", marke
 chained: {label: IterativeImputer (scikit-learn), color: purple, linestyle: "-.", marker: D}
 tsb_pca: {label: PCA (TSB-AD), color: orange, linestyle: "--"}
 tsb_forest: {label: Isolation forest (TSB-AD), color: green, linestyle: "-."}
+
+published: {label: Published, color: black, linestyle: none, marker: "*", markersize: 9, markerfacecolor: white, markeredgewidth: 0.8, zorder: 5}
