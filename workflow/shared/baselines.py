@@ -19,6 +19,11 @@ def cell_scores(method: str, loads: np.ndarray, routing: np.ndarray, rank: int) 
     return estimate.bin_scores + estimate.bin_scores.max() * (estimate.sparse != 0)
 
 
+def usable_ranks(ranks: Sequence[int], loads: np.ndarray) -> list[int]:
+    """Lower the ranks that would leave these loads no residual."""
+    return [*dict.fromkeys(min(rank, min(loads.shape) - 1) for rank in ranks)]
+
+
 def baseline_rocs(
     loads: np.ndarray,
     routing: np.ndarray,
@@ -30,6 +35,6 @@ def baseline_rocs(
     tables = [
         roc_table(cell_scores(method, loads, routing, rank), truth_mask, method=method, rank=rank)
         for method in methods
-        for rank in ranks
+        for rank in usable_ranks(ranks, loads)
     ]
     return pd.concat(tables, ignore_index=True)

@@ -5,7 +5,7 @@ Arrays are series × time, and NaN is a cell that was not sampled.
 
 import numpy as np
 
-from srrm._types import Array, Mask
+from srrm._types import Array, Indices, Mask
 from srrm.traffic._robust import interpolate
 from srrm.traffic._validation import nmae
 
@@ -57,16 +57,17 @@ def _with_stand_ins(estimate: Array) -> Array:
     return np.where(lacking, np.nanmedian(estimate), estimate) if lacking.mean() < 0.5 else estimate
 
 
-def tomogravity(loads: Array, routing: Array, access: Array) -> Array:
+def tomogravity(loads: Array, routing: Array, access: Array, pairs: Indices | None = None) -> Array:
     """Return the gravity model, moved to the loads by least squares weighted by its means.
 
     This is Zhang et al. (2003). ``access`` has the loads of `access_rows`. Negative flows are
-    cut, and the loads matched again, a few times over.
+    cut, and the loads matched again, a few times over. ``pairs`` gives each flow's place among
+    all pairs of routers, source by source, if the flows are not just those.
     """
     ingress, egress = np.split(access, 2)
     total = egress.sum(axis=0)
     flows = np.einsum("it,jt->ijt", ingress, egress / np.where(total, total, 1))
-    flows = flows.reshape(routing.shape[1], -1)
+    flows = flows.reshape(len(ingress) ** 2, -1)[slice(None) if pairs is None else pairs]
     weighted = routing * flows.mean(axis=1)
     gain = np.linalg.lstsq(weighted @ routing.T, weighted, rcond=1e-10)[0].T
     for _ in range(10):

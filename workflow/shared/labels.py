@@ -5,6 +5,9 @@ from typing import Any
 import numpy as np
 
 import srrm
+from srrm.io import InputError
+
+_RETRIES = 6
 
 
 def pursuit_labels(
@@ -13,16 +16,26 @@ def pursuit_labels(
     """Label the first ``n_bins`` of ``job.load("traffic")`` as the papers do.
 
     The flows are divided by their mean and split by robust PCA, with lam_sparse =
-    lam_rank/√T. The ``share`` of cells with the largest sparse part is anomalous.
+    lam_rank/√T. The ``share`` of cells with the largest sparse part is anomalous. Traffic
+    so smooth that under a tenth of that share is sparse is split again, with smaller weights.
 
     Returns ``loads`` and ``routing``, all that a detector may see, and, flows × time in
     units of the mean flow, ``low_rank``, ``sparse`` and ``anomalies`` (0 where normal).
     """
     flows = traffic["flows"][:, :n_bins]
-    flows = flows / flows.mean()
-    fit = srrm.decompose(
-        flows, lam_rank=lam_rank, lam_sparse=lam_rank / np.sqrt(flows.shape[1]), tol=tol
-    )
+    flows = in_mean_flows(flows)
+    for retry in range(_RETRIES + 1):
+        weight = lam_rank / 4**retry
+        fit = srrm.decompose(
+            flows, lam_rank=weight, lam_sparse=weight / np.sqrt(flows.shape[1]), tol=tol
+        )
+        if np.mean(fit.sparse != 0) >= share / 10:
+            break
+    else:
+        raise InputError(
+            f"Robust PCA finds no anomaly to label in {flows.shape[1]} bins of the traffic. "
+            "Give a trace that varies more"
+        )
     return {
         "loads": traffic["routing"] @ flows,
         "routing": traffic["routing"],
@@ -32,6 +45,13 @@ def pursuit_labels(
         "anomalies": largest(fit.sparse, share),
         "gap": fit.gap,
     }
+
+
+def in_mean_flows(flows: np.ndarray) -> np.ndarray:
+    """Divide a stretch of the flows by its mean."""
+    if not flows.any():
+        raise InputError(f"{flows.shape[1]} bins in a row have no traffic. Cut them from the trace")
+    return flows / flows.mean()
 
 
 def largest(sparse: np.ndarray, share: float) -> np.ndarray:

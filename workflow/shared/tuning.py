@@ -36,6 +36,18 @@ def rank_of(fit: Any) -> int:
     return int(np.linalg.matrix_rank(fit.low_rank, tol=1e-6 * fit.lam_rank))
 
 
+def widened(
+    search: Callable[[Sequence[float]], pd.DataFrame], lam_ranks: Sequence[float], rank_bound: int
+) -> pd.DataFrame:
+    """Return ``search(lam_ranks)``, with larger weights added until one keeps within the bound."""
+    grid = search(lam_ranks)
+    for doublings in range(1, 11):
+        if grid["rank"].min() <= rank_bound:
+            break
+        grid = pd.concat([grid, search([max(lam_ranks) * 2**doublings])], ignore_index=True)
+    return grid
+
+
 def within_bound(grid: pd.DataFrame, rank_bound: int, setting: str = "lam_ranks") -> pd.DataFrame:
     """Keep the weights whose optimum a factored method can represent, as Proposition 1 assumes.
 

@@ -98,7 +98,7 @@ def draw_amplitudes(
     """
     flagged = (np.abs(estimate) >= threshold) & (estimate != 0)
     flow, column = np.nonzero((truth != 0) | flagged)
-    time = column + 1 if bin_seconds is None else column * bin_seconds / 86400
+    time = column * bin_seconds / 86400 if bin_seconds else column + 1
     cells = pd.DataFrame({"flow": flow + 1, "time": time})
     cells["truth"] = np.abs(truth[flow, column])
     cells["estimate"] = np.abs(estimate * flagged)[flow, column]
@@ -118,7 +118,7 @@ def draw_amplitudes(
     n_flows, n_bins = truth.shape
     ax.set(xlim=(0, n_bins * (bin_seconds or 86400) / 86400), ylim=(0, n_flows))
     ax.set_zlim(0, ax.get_zlim()[1])
-    ax.set_xlabel("Time (bins)" if bin_seconds is None else "Time (days)", labelpad=-3)
+    ax.set_xlabel("Time (days)" if bin_seconds else "Time (bins)", labelpad=-3)
     ax.set_ylabel("Flow", labelpad=1)
     ax.set_zlabel(f"Amplitude ({unit})" if unit else "Amplitude", labelpad=-4)
     ax.tick_params(pad=-1)

@@ -1,4 +1,4 @@
-"""What Figs. 3 and 4 share: weights within the rank bound, and the agents of Internet2."""
+"""What Figs. 3 and 4 share: weights within the rank bound, and the agents at the routers."""
 
 import warnings
 from typing import Any
@@ -10,7 +10,10 @@ import pandas as pd
 import srrm
 from srrm.metrics import relative_error
 from workflow.frame.job import Job
-from workflow.shared.tuning import best, grid_search, rank_of, within_bound
+from workflow.shared.traces import ends_known
+from workflow.shared.tuning import best, grid_search, rank_of, widened, within_bound
+
+_RING = 8  # agents, where the routers are unknown
 
 
 def tune_pursuit(
@@ -25,7 +28,9 @@ def tune_pursuit(
         return {"error": relative_error(fit.sparse, truth), "rank": rank, "cost": fit.objective}
 
     ratios = [ratio / np.sqrt(max(data.shape)) for ratio in job.params["ratios"]]
-    grid = grid_search(score, job.params["lam_ranks"], ratios)
+    grid = widened(
+        lambda lams: grid_search(score, lams, ratios), job.params["lam_ranks"], rank_bound
+    )
     return best(within_bound(grid, rank_bound), "error"), grid
 
 
@@ -37,6 +42,18 @@ def run_agents(job: Job, data: np.ndarray, routing: Any = None, **options: Any) 
         return srrm.decentralized.decompose(
             data, routing, tol=params["tol"], seed=job.seed("start"), **options
         )
+
+
+def _agents(job: Job, rows: str) -> tuple[nx.Graph, list[Any]]:
+    """Return the routers and each row's source, or a ring if the trace gives no connected graph."""
+    traffic = job.load("traffic")
+    graph = nx.Graph((u, v) for u, v in traffic["link_ends"] if u != v)
+    owner = [source for source, _ in traffic[rows]]
+    if ends_known(traffic, rows) and {*owner} <= {*graph} and nx.is_connected(graph):
+        return graph, owner
+    size = min(_RING, len(owner))
+    job.name_data(f"{size} agents on a ring in place of the routers", stand_in=True)
+    return nx.cycle_graph(size), [row * size // len(owner) for row in range(len(owner))]
 
 
 def on_internet2(
@@ -52,9 +69,7 @@ def on_internet2(
     The run is abandoned once its cost, checked at intervals, is above ``ceiling``.
     Returns the estimate of A, in the units of ``data``, and a summary of the run.
     """
-    traffic = job.load("traffic")
-    graph = nx.Graph((u, v) for u, v in traffic["link_ends"] if u != v)
-    owner = [source for source, _ in traffic["flow_ends" if routing is None else "link_ends"]]
+    graph, owner = _agents(job, "flow_ends" if routing is None else "link_ends")
     unit = np.sqrt(np.mean(data**2))  # a fixed c presumes data of order one
     if np.isfinite(ceiling):
         options |= {"record": 500, "callback": lambda state: state.objective * unit**2 > ceiling}

@@ -10,4 +10,6 @@ from workflow.scripts.anomalography.online_panels import four_panels
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     result = job.load("monitoring")
     labels = result["scores"]["observed"].map(r"$\pi$ = {:g}".format)
-    return four_panels(result, labels, "Time (days)", result["bin_seconds"] / 86400, "mean flow")
+    days = result["bin_seconds"] / 86400
+    time_label = "Time (days)" if days else "Time (bins)"
+    return four_panels(result, labels, time_label, days or 1, "mean flow")

@@ -29,5 +29,6 @@ def run(job: Job) -> dict[str, Any]:
         roc_table(scores, truth, labels=labels, method=method, setting=setting)
         for (method, setting), detector in detectors.items()
         for labels, scores, truth in scored(lambda loads, f=detector: f(loads)[:, late], data)  # type: ignore[misc]
+        if truth.any()
     ]
     return {"roc": pd.concat(tables, ignore_index=True)}

@@ -9,7 +9,7 @@ import pandas as pd
 
 import srrm
 from workflow.frame.job import Job
-from workflow.shared.baselines import cell_scores
+from workflow.shared.baselines import cell_scores, usable_ranks
 from workflow.shared.curves import roc_table
 from workflow.shared.label_sets import label_sets, scored
 
@@ -29,12 +29,15 @@ def run(job: Job) -> dict[str, Any]:
     for lam_rank, ratio in product(params["lam_ranks"], params["ratios"]):
         weights = {"lam_rank": lam_rank, "lam_sparse": lam_rank * ratio / np.sqrt(flows.shape[1])}
         detectors["batch", f"lam_rank {lam_rank:g}, ratio {ratio:g}"] = partial(batch, **weights)
-    for method, rank in product(("anomography", "pca"), params["ranks"]):
+    for method, rank in product(
+        ("anomography", "pca"), usable_ranks(params["ranks"], data["loads"])
+    ):
         detectors[method, f"rank {rank}"] = partial(cell_scores, method, routing=routing, rank=rank)
 
     tables = [
         roc_table(scores, truth, labels=labels, method=method, setting=setting)
         for (method, setting), detector in detectors.items()
         for labels, scores, truth in scored(detector, data)
+        if truth.any()
     ]
     return {"roc": pd.concat(tables, ignore_index=True)}

@@ -14,7 +14,10 @@ _LABELS = {"ours": "srrm.fill", "batch": "The papers' estimator"}
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(1, 2, height=2.8, sharey=True)
-    errors = job.load("filling")["errors"]
+    result = job.load("filling")
+    errors, patterns = result["errors"], dict(_PATTERNS)
+    if "gap_bins" in result:
+        patterns["gaps"] = f"20% in gaps\nof {result['gap_bins']} bins"
     methods = errors["method"].unique()
     width, places = 0.8 / len(methods), np.arange(len(_PATTERNS))
     for ax, letter, (series, title) in zip(axes, "ab", _TITLES.items(), strict=True):
@@ -30,7 +33,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             )
             ax.bar_label(bars, fmt="%.2f", fontsize=6, padding=1)
         ax.axhline(1, zorder=0.5, **style.method("interpolation", marker=""))
-        ax.set_xticks(places, _PATTERNS.values())
+        ax.set_xticks(places, patterns.values())
         ax.set(xlabel="Hidden", ylabel="Absolute error / that of interpolation")
         ax.label_outer()
         style.panel(ax, letter, title)

@@ -14,7 +14,8 @@ _FALSE_ALARM = 1e-3  # the published operating point
 def run(job: Job) -> dict[str, Any]:
     params, data = job.params, job.load("labels")
     nominal = data["low_rank"]
-    struck = job.rng("cells").random(nominal.shape) < params["density"]
+    draws = job.rng("cells").random(nominal.shape)
+    struck = (draws < params["density"]) | (draws == draws.min())  # one, however small the trace
     spikes = struck * job.rng("sizes").uniform(params["least"], params["most"], nominal.shape)
     weights, grid = tune_pursuit(job, nominal + spikes, spikes, params["rank_bound"])
     estimate, summary = on_internet2(job, nominal + spikes, None, weights)

@@ -1,5 +1,7 @@
 """Fig. 5(b): an agent at each host holds its row of delays, and DMC predicts the hidden ones."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import networkx as nx
@@ -7,24 +9,31 @@ import numpy as np
 import pandas as pd
 
 import srrm
+from srrm.io import InputError
 from srrm.metrics import relative_error
 from workflow.frame.job import Job
 from workflow.scripts.decentralized.dmc import fastest_c, run_dmc
-from workflow.shared.tuning import rank_of, within_bound
+from workflow.shared.traces import picked
+from workflow.shared.tuning import rank_of, widened, within_bound
 
 
 def run(job: Job) -> dict[str, Any]:
-    """Store the measured ``cells``, in ms, the ``grid`` of weights and a summary of the run."""
+    """Store the measured ``cells``, the ``grid`` of weights and a summary of the run."""
     params, latency = job.params, job.load("latency")
     delays = latency["delays"][: params["n_hosts"], : params["n_hosts"]]
     measured = ~np.isnan(delays)
+    if measured.sum() < len(delays):
+        raise InputError(
+            f"The first {len(delays)} hosts have only {measured.sum()} delays between them. "
+            "Give a fuller table, or raise decentralized's prediction.n_hosts"
+        )
     hidden = _hide(measured, params["missing"], job.rng("hidden"))
     seen = np.where(hidden, np.nan, delays)
     unit = np.sqrt(np.nanmean(seen**2))  # the candidates for c presume data of order one
     data, truth = seen / unit, delays[hidden] / unit
 
-    grid = _tune(data, hidden, truth, params["lam_shares"])
     rank_bound = min(params["rank_bound"], len(delays))
+    grid = widened(partial(_tune, data, hidden, truth), params["lam_shares"], rank_bound)
     allowed = within_bound(grid, rank_bound, "prediction.lam_shares")
     chosen = allowed.loc[allowed["error"].idxmin()]
     graph = _graph(job, latency, len(delays))
@@ -52,6 +61,7 @@ def run(job: Job) -> dict[str, Any]:
         "gap": fit.gap,
         "iterations": fit.iterations,
         "spectrum": np.linalg.svdvals(np.where(measured, delays, np.nanmean(delays))),
+        **picked(latency, "unit"),
     }
 
 
@@ -64,7 +74,7 @@ def _hide(measured: np.ndarray, share: float, rng: np.random.Generator) -> np.nd
 
 
 def _tune(
-    data: np.ndarray, hidden: np.ndarray, truth: np.ndarray, shares: list[float]
+    data: np.ndarray, hidden: np.ndarray, truth: np.ndarray, shares: Sequence[float]
 ) -> pd.DataFrame:
     """Score the optimum of (19) on the hidden cells, at shares of the largest useful weight."""
     rows, largest = [], np.linalg.norm(np.nan_to_num(data), 2)

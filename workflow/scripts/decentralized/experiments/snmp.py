@@ -1,8 +1,10 @@
 """Fig. 3: DUNA and the PCA detector on Internet2's link loads, both tuned on the labels."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from srrm.metrics import roc
 from workflow.frame.job import Job
@@ -10,13 +12,20 @@ from workflow.scripts.decentralized.anomalies import on_internet2
 from workflow.shared.baselines import baseline_rocs
 from workflow.shared.benchmark import FALSE_ALARM, fit_grid
 from workflow.shared.curves import roc_table
-from workflow.shared.tuning import best, within_bound
+from workflow.shared.tuning import best, widened, within_bound
 
 
 def run(job: Job) -> dict[str, Any]:
     params, data = job.params, job.load("labels")
     loads, routing, truth = data["loads"], data["routing"], data["anomalies"] != 0
-    grid, fits = fit_grid(data, params["lam_ranks"], params["ratios"], params["tuning_tol"])
+    fits = {}
+
+    def search(lam_ranks: Sequence[float]) -> pd.DataFrame:
+        grid, found = fit_grid(data, lam_ranks, params["ratios"], params["tuning_tol"])
+        fits.update(found)
+        return grid
+
+    grid = widened(search, params["lam_ranks"], params["rank_bound"])
     weights = best(within_bound(grid, params["rank_bound"]), "detection", largest=True)
     central = fits[*weights.values()]
     ceiling = 2 * central.objective

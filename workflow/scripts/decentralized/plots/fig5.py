@@ -18,8 +18,9 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     keys = _draw_errors(left, curves, job.table("completion", "summary")["optimum_error"])
     figure.legend(handles=keys, loc="outside upper left", ncols=4)
     style.panel(left, "a", "Synthetic matrices")
-    _draw_delays(right, cells)
-    name = style.literal("; ".join(job.sources("prediction")))
+    _draw_delays(right, cells, prediction.get("unit", "ms"))
+    name = "; ".join(job.sources("prediction"))
+    name = style.literal(name if len(name) <= 36 else f"{name[:35]}…")  # the footer has it whole
     style.panel(right, "b", f"{name}, $p = {prediction['missing']:g}$")
     return figure, pd.concat([curves.assign(panel="a"), cells.assign(panel="b")])
 
@@ -42,7 +43,7 @@ def _draw_errors(ax: Axes, curves: pd.DataFrame, optima: pd.Series) -> list[Line
     return keys
 
 
-def _draw_delays(ax: Axes, cells: pd.DataFrame) -> None:
+def _draw_delays(ax: Axes, cells: pd.DataFrame, unit: str) -> None:
     many = len(cells) > _MANY_CELLS
     dots: dict = {"s": 3 if many else 16, "linewidths": 0, "rasterized": many}
     for hidden, label, color, marker in (
@@ -57,5 +58,5 @@ def _draw_delays(ax: Axes, cells: pd.DataFrame) -> None:
         ax.set_xscale("log")
         ax.set_yscale("symlog", linthresh=ends[0], linscale=0.3)
         ax.set_ylim(min(0, 1.2 * cells["predicted"].min()), 1.5 * ends[1])
-    ax.set(xlabel="True delay (ms)", ylabel="Delay predicted by DMC (ms)")
+    ax.set(xlabel=f"True delay ({unit})", ylabel=f"Delay predicted by DMC ({unit})")
     ax.legend(loc="upper left", markerscale=2 if many else 1)

@@ -36,6 +36,10 @@ def check(job: Job) -> Iterator[Claim]:
         note=f"Holds if the relative gain at {_SHARE:.0%} is larger.",
     )
 
+    rival = (
+        f", and that of tomogravity, which the paper does not try, from "
+        f"{before['tomogravity']:.2f} to {after['tomogravity']:.2f}"
+    ) * bool(means["tomogravity"].notna().any())
     slopes = -np.diff(means["e_sum"]) / np.diff(means.index)
     yield Claim(
         "The error falls as the share of samples grows",
@@ -44,8 +48,7 @@ def check(job: Job) -> Iterator[Claim]:
         holds=(slopes > 0).all(),
         note=f"Holds if it falls at every step of {', '.join(f'{s:.0%}' for s in means.index)}. "
         f"On whole flows, the error of (P1) goes from {before['whole']:.2f} to "
-        f"{after['whole']:.2f} at {_SHARE:.0%}, and that of tomogravity, which the paper does not "
-        f"try, from {before['tomogravity']:.2f} to {after['tomogravity']:.2f}.",
+        f"{after['whole']:.2f} at {_SHARE:.0%}{rival}.",
     )
     first = (before["e_sum"] - after["e_sum"]) / _SHARE
     yield Claim(

@@ -1,13 +1,15 @@
 """How well (P1) follows single flows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from srrm.metrics import relative_error
 from workflow.frame.claim import Claim
 from workflow.frame.job import Job
-from workflow.scripts.tomography.flows import between_routers, rows_of
+from workflow.scripts.tomography.flows import between_routers, busiest, names_of, rows_of
+from workflow.shared.traces import other_network
 
 _CLOSE = 0.2
 _PICKED = 0.8
@@ -45,12 +47,24 @@ def check(job: Job) -> Iterator[Claim]:
         "flagged. The paper's spike of 11 December is outside the real week.",
     )
 
-    pair = list(rows_of(data, ["CHIN-IPLS", "CHIN-LOSA"]).values())
+    pair = _short_and_long(data)
     short, long = (flagged & ~truth)[pair].sum(axis=1)
+    near, far = (names_of(data)[row] for row in pair)
+    hops = "the most links" if other_network(data) else "several links"
+    whose = f" for {near}" * other_network(data)
     yield Claim(
         "CHIN-IPLS, on a single link, has many false alarms",
         published="high",
-        measured=f"{short}, against {long} for CHIN-LOSA",
+        measured=f"{short}{whose}, against {long} for {far}",
         holds=short > long,
-        note=f"Holds if it has more than CHIN-LOSA, which crosses several links. {rule}",
+        note=f"Holds if it has more than {far}, which crosses {hops}. {rule}",
     )
+
+
+def _short_and_long(data: dict[str, Any]) -> list[int]:
+    """Return the paper's two flows, or the busiest of those on the fewest and the most links."""
+    if not other_network(data):
+        return [*rows_of(data, ["CHIN-IPLS", "CHIN-LOSA"]).values()]
+    routed, hops = between_routers(data), data["routing"].sum(axis=0)
+    rows = [row for row in busiest(data) if routed[row]] or busiest(data)
+    return [min(rows, key=hops.__getitem__), max(rows, key=hops.__getitem__)]

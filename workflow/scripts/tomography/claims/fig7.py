@@ -7,6 +7,7 @@ from scipy.linalg import eigvalsh, toeplitz
 
 from workflow.frame.claim import Claim
 from workflow.frame.job import Job
+from workflow.scripts.tomography import periods
 
 _RISE, _HOUR = 0.1, 15.75
 
@@ -23,14 +24,16 @@ def check(job: Job) -> Iterator[Claim]:
         any_data=True,
     )
     level = np.sqrt(history["temporal"].diagonal())
-    hour = max(round(3600 / history["bin_seconds"]), 1)
+    span, _, _ = periods.axis(history)
+    hour = max(round(len(level) / 24), 1)  # or that share of a period that is no day
     means = np.convolve(level, np.ones(hour) / hour, "valid")
     rises = means[hour:] / means[:-hour] - 1
-    when = (rises.argmax() + hour) * 24 / len(level)
+    when = (rises.argmax() + hour) * span / len(level)
+    unit = "h" if history["bin_seconds"] else "bins"
     yield Claim(
         "R_Q shows a sudden rise in traffic at 3:45 p.m.",
         published="15.75 h",
-        measured=f"the sharpest rise is {rises.max():.0%}, at {when:.2f} h",
+        measured=f"the sharpest rise is {rises.max():.0%}, at {when:.2f} {unit}",
         holds=rises.max() >= _RISE and abs(when - _HOUR) <= 1,
         note=f"Holds if the root of R_Q's diagonal rises by {_RISE:.0%} from one hour to the "
         "next, within an hour of that time, counted from the start of the trace. The paper "

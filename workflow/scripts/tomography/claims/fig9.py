@@ -14,8 +14,9 @@ _TRACKS, _FOLLOWS = 0.25, 0.5
 def check(job: Job) -> Iterator[Claim]:
     yield from error_claims(job, "e_x", 0.62, 0.19)
     p1, p5 = (table["e_flow"].mean() for table in trials(job))
+    flow = job.parts("bursts")[0].get("flow_name") or "-".join(job.params["flow"])
     yield Claim(
-        f"(P5) tracks the unsampled flow {'-'.join(job.params['flow'])}, and (P1) does not",
+        f"(P5) tracks the unsampled flow {flow}, and (P1) does not",
         published="only (P5) tracks it",
         measured=f"relative error: (P1) {p1:.2f}, (P5) {p5:.2f}",
         holds=p5 <= _TRACKS < p1,
@@ -35,4 +36,5 @@ def check(job: Job) -> Iterator[Claim]:
 
 
 def _hourly(day: np.ndarray) -> np.ndarray:
-    return day.reshape(24, -1).mean(axis=1)
+    """Average over each hour, or each 24th of a period that is no day."""
+    return np.array([part.mean() for part in np.array_split(day, min(24, len(day)))])

@@ -11,16 +11,18 @@ import numpy as np
 import pandas as pd
 
 from srrm import ConvergenceWarning, Result, tomography
-from srrm.datasets import bursty_anomalies
 from srrm.metrics import relative_error
 from workflow.frame.job import Job
+from workflow.scripts.tomography.flows import rows_of
+from workflow.scripts.tomography.injection import some_bursts
+from workflow.shared.traces import other_network, picked
 from workflow.shared.tuning import best, grid_search
 
 
 def run(job: Job) -> dict[str, Any]:
     params, history = job.params, job.load("history")
     method, nominal, routing = params["method"], history["low_rank"], history["routing"]
-    shown = [tuple(ends) for ends in history["flow_ends"]].index(tuple(params["flow"]))
+    [(name, shown)] = rows_of(history, ["-".join(map(str, params["flow"]))], "low_rank").items()
     trials = [_draw(job, nominal, shown, trial) for trial in range(params["n_trials"])]
     priors = tomography.Correlations(
         history["spatial"], history["temporal"], history["lags"], history["lags"]
@@ -63,13 +65,15 @@ def run(job: Job) -> dict[str, Any]:
         "sparse": first.sparse,
         "true_flow": nominal[shown],
         "flow": first.low_rank[shown],
+        **picked(history, "period_span", "period_label"),
+        **({"flow_name": name} if other_network(history) else {}),
     }
 
 
 def _draw(job: Job, nominal: np.ndarray, shown: int, trial: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the bursts and the flow samples. Flow ``shown`` is among those never sampled."""
     params, rng = job.params, job.rng("samples", trial)
-    sparse = bursty_anomalies(*nominal.shape, **params["model"], seed=job.rng(trial)).sparse
+    sparse = some_bursts(job, nominal.shape, trial).sparse
     sampled = rng.random(nominal.shape) < params["share"]
     others = rng.permutation(np.delete(np.arange(len(nominal)), shown))
     sampled[[shown, *others][: max(round(params["hidden"] * len(nominal)), 1)]] = False

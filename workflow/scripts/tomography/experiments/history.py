@@ -1,25 +1,24 @@
-"""Section IX-C: learn the correlations on all days but the last, whose nominal flows are X0."""
+"""Section IX-C: learn the correlations on all periods but the last, whose nominal flows are X0."""
 
 from typing import Any
 
 import numpy as np
 
-from srrm.datasets import bursty_anomalies
 from srrm.tomography import learn_correlations
 from workflow.frame.job import Job
+from workflow.scripts.tomography import periods
+from workflow.scripts.tomography.injection import some_bursts
 from workflow.shared.labels import pursuit_labels
+from workflow.shared.traces import picked
 
 
 def run(job: Job) -> dict[str, Any]:
     params, traffic = job.params, job.load("traffic")
-    stride = params["stride"]
+    stride, period, axis = periods.choose(traffic, params["stride"])
     traffic = {**traffic, "flows": traffic["flows"][:, ::stride]}
     flows, bin_seconds = traffic["flows"], traffic["bin_seconds"] * stride
-    period = int(86400 // bin_seconds)
     n_bins = flows.shape[1] // period * period
     n_past = n_bins - period
-    if n_past < period:
-        raise ValueError("Figs. 7 to 9 need two days of traffic. Raise datasets.traffic.n_bins.")
 
     def nominal(n_bins: int) -> np.ndarray:
         split = {"lam_rank": params["pursuit_weight"], "tol": params["pursuit_tol"]}
@@ -28,7 +27,7 @@ def run(job: Job) -> dict[str, Any]:
 
     # The past is split on its own, so that nothing of the last day reaches the priors.
     past = nominal(n_past)
-    bursts = bursty_anomalies(*past.shape, **params["model"], seed=job.rng())
+    bursts = some_bursts(job, past.shape)
     learned = learn_correlations(past, bursts.sparse, period=period, rank=params["rank"])
     return {
         "low_rank": nominal(n_bins)[:, n_past:],
@@ -39,4 +38,6 @@ def run(job: Job) -> dict[str, Any]:
         "temporal": learned.temporal,
         # The paper takes (20) of the model's autocorrelation, not of a sample's.
         "lags": np.sqrt(params["model"]["affected"] * bursts.autocorrelation[:period]),
+        **picked(traffic, "flow_names"),
+        **axis,
     }

@@ -9,6 +9,7 @@ import pandas as pd
 import srrm
 from srrm.metrics import relative_error
 from workflow.frame.job import Job
+from workflow.shared.traces import ends_known
 from workflow.shared.tuning import best, grid_search
 
 
@@ -18,7 +19,7 @@ def run(job: Job) -> dict[str, Any]:
     The error of the whole flows, which tomogravity competes on, gets weights of its own.
     """
     data, params = job.load("windows"), job.params
-    routing, shown = data["routing"], params["shown_share"]
+    shown = params["shown_share"]
     rows, grids, maps = [], [], {}
     for share in sorted({0, shown, *params["shares"]}):
         for window, flows in enumerate(data["flows"]):
@@ -36,13 +37,19 @@ def run(job: Job) -> dict[str, Any]:
                 whole = _score(data, window, other)["whole"]
             if window == 0 and share == shown:
                 maps = {"low_rank": fit.low_rank, "sparse": fit.sparse, "shown_share": shown}
-            rival = srrm.baselines.tomogravity(
-                routing @ flows, routing, samples, flow_ends=data["flow_ends"]
-            )
             scores = _score(data, window, fit)
-            scores |= {"whole": whole, "tomogravity": relative_error(rival, flows)}
+            scores |= {"whole": whole, "tomogravity": _tomogravity(data, flows, samples)}
             rows.append({"share": share, "window": window, **scores})
     return {"errors": pd.DataFrame(rows), "grid": pd.concat(grids, ignore_index=True), **maps}
+
+
+def _tomogravity(data: dict[str, Any], flows: np.ndarray, samples: np.ndarray) -> float:
+    """Return its error, or NaN without the flows' ends, which a gravity model is made of."""
+    if not ends_known(data):
+        return np.nan
+    routing, ends = data["routing"], data["flow_ends"]
+    rival = srrm.baselines.tomogravity(routing @ flows, routing, samples, flow_ends=ends)
+    return relative_error(rival, flows)
 
 
 def _tune(

@@ -22,7 +22,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         look = style.method("p1", label=label, linestyle=line, marker=marker)
         left.plot(percent, means[column], **look)
     right.plot(percent, means["whole"], **style.method("p1", linestyle="-", marker="o"))
-    right.plot(percent, means["tomogravity"], **style.method("tomogravity"))
+    if means["tomogravity"].notna().any():
+        right.plot(percent, means["tomogravity"], **style.method("tomogravity"))
     for ax in (left, right):
         ax.set(xlabel=r"Flow samples $\pi$ (%)", ylabel="Relative error")
         ax.set_ylim(0, 1.15 * ax.get_ylim()[1])

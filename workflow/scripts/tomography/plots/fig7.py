@@ -7,6 +7,7 @@ from scipy.linalg import toeplitz
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.scripts.tomography import periods
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
@@ -16,11 +17,11 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         "b": (r"$\mathbf{R}_Q$", history["temporal"]),
     }
     figure, axes = style.subplots(1, 2, height=3.0)
-    tables = []
+    span, label, ticks = periods.axis(history)
+    extent, tables = (0, span, span, 0), []
     for ax, (letter, (title, matrix)) in zip(axes, panels.items(), strict=True):
-        image = ax.imshow(matrix, extent=(0, 24, 24, 0), cmap="viridis", interpolation="nearest")
+        image = ax.imshow(matrix, extent=extent, cmap="viridis", interpolation="nearest")
         figure.colorbar(image, ax=ax, label="Correlation (mean flows)", shrink=0.85)
-        label, ticks = "Time of day (h)", range(0, 25, 6)
         ax.set(xlabel=label, ylabel=label, xticks=ticks, yticks=ticks)
         ax.grid(False)
         style.panel(ax, letter, title)
