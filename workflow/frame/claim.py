@@ -94,9 +94,10 @@ def judge(claim: Claim, job: Job) -> dict[str, str]:
 
     split = max(share, 1 - share) < _CLEAR - 1e-9
     cause = GUESS * claim.guess + claim.cause if claim.cause and verdict == NOT_REPRODUCED else ""
+    note = " ".join(filter(None, [why, claim.note, *job.remarks(*claim.inputs)]))
     cells = (
         *(job.paper, job.name, claim.claim, _text(claim.published), _text(claim.measured)),
-        *("; ".join(sources), verdict, f"{why} {claim.note}".strip(), claim.kind),
+        *("; ".join(sources), verdict, note, claim.kind),
         claim.where or job.name.replace("fig", "Fig. ").replace("table", "Table "),
         f"holds on {draws.sum()} of {draws.size}" if draws.size > 1 else "",
         "marginal" if verdict != NOT_TESTABLE and (split or claim.marginal) else "",

@@ -13,6 +13,15 @@ from workflow.frame import store
 if TYPE_CHECKING:
     import pandas as pd
 
+REMARKS: list[str] = []
+
+
+def remark(text: str) -> None:
+    """Say something of this experiment in its log, and in the note of each claim that reads it."""
+    if text not in REMARKS:
+        REMARKS.append(text)
+        print(text)
+
 
 @dataclass
 class Job:
@@ -72,7 +81,13 @@ class Job:
             found.pop("synthetic", None)
         return (found | self._sources) or {"synthetic": False}
 
+    def remarks(self, *inputs: str) -> list[str]:
+        """Return what the experiments behind ``inputs`` (or all) remarked, each thing once."""
+        paths = [path for name in inputs or self.inputs for path in self._paths(name)]
+        found = (text for path in paths for text in store.load_meta(path).get("remarks", []))
+        return [*dict.fromkeys(found)]
+
     def _paths(self, name: str) -> list[Path]:
         if name not in self.inputs:
-            raise KeyError(f"Add {name!r} to this step's inputs in workflow/rules/{self.paper}.smk")
+            raise KeyError(f"Add {name!r} to this rule's inputs in workflow/rules/{self.paper}.smk")
         return [Path(path) for path in self.inputs[name]]

@@ -8,6 +8,7 @@ _LIBRARIES = ("srrm", "numpy", "scipy", "numba", "pandas", "networkx", "sklearn"
 
 with running() as call:
     from workflow.frame import store
+    from workflow.frame.job import REMARKS
 
     job = call.job()
     values = call.script().run(job)
@@ -19,4 +20,4 @@ with running() as call:
         "threads": job.threads,
         "versions": {"python": sys.version.split()[0], **versions},
     }
-    store.save(call.outputs[0], values, meta)
+    store.save(call.outputs[0], values, meta | ({"remarks": REMARKS} if REMARKS else {}))
