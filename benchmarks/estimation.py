@@ -54,9 +54,9 @@ def score(flows: Array, routing: Array, samples: Array, access: bool, papers: bo
             theirs = srrm.tomography.estimate(loads, routing, samples, tol=1e-4)
         estimates["papers"] = theirs.low_rank + theirs.sparse
     errors = {name: estimation.error(values, flows, samples) for name, values in estimates.items()}
-    ends = (end.to_numpy().T for end in (result.low, result.high))
+    low, high = (end.to_numpy().T for end in (result.low, result.high))
     figures = [errors.get(name, np.nan) for name in METHODS]
-    figures += [estimation.coverage(*ends, flows, samples)]
+    figures += [estimation.coverage(low, high, flows, samples)]
     figures += [result.validation.error if sampled else np.nan]
     return [*("–" if np.isnan(x) else f"{x:.3f}" for x in figures), f"{seconds:.1f}"]
 
