@@ -7,20 +7,20 @@ import numpy as np
 from workflow.frame.claim import Claim
 from workflow.frame.job import Job
 
-_DOMINANT = 0.99
 
-
-def three_singular_values(low_rank: np.ndarray) -> Claim:
-    """Judge the nominal flows that `pursuit_labels` found."""
+def three_singular_values(low_rank: np.ndarray, where: str = "") -> Claim:
+    """Report the spectrum of the nominal flows that `pursuit_labels` found."""
     singular = np.linalg.svd(low_rank, compute_uv=False)
-    energy = np.sum(singular[:3] ** 2) / np.sum(singular**2)
-    leading = ", ".join(f"{value:.2g}" for value in singular[:5] / singular[0])
+    energy = np.cumsum(singular**2) / np.sum(singular**2)
     return Claim(
         "The nominal flows have three dominant singular values",
         published="three",
-        measured=f"three hold {energy:.1%} of the energy",
-        holds=energy >= _DOMINANT,
-        note=f"Holds at {_DOMINANT:.0%} or more. The first five, normalised, are {leading}.",
+        measured=f"the largest are in the ratio {listed(singular[:5] / singular[0], '.2g')}",
+        holds=None,
+        where=where,
+        note="The paper gives no measure of dominance, nor the weights that set this spectrum. "
+        f"A limit on the energy would show nothing: three values hold {energy[:3][-1]:.1%} of "
+        f"it, and the first alone {energy[0]:.1%}.",
     )
 
 
@@ -32,7 +32,8 @@ def network_size(job: Job, name: str, nodes: str, links: int, flows: int) -> Ite
         published=f"L = {links}, F = {flows}",
         measured=f"L = {n_links}, F = {n_flows}",
         holds=(n_links, n_flows) == (links, flows),
-        note="Checks our set-up, not the paper: the range is chosen to give this many links.",
+        kind="set-up",
+        note="The range is chosen to give this many links.",
         any_size=True,
     )
 
@@ -43,6 +44,7 @@ def network_size(job: Job, name: str, nodes: str, links: int, flows: int) -> Ite
         published=f"L = {links}",
         measured=f"median {median}; 95% in {low} to {high}",
         holds=low <= links <= high,
+        kind="set-up",
         note=f"Holds if {links} is in the central 95% of {counts.size} connected draws.",
     )
 

@@ -20,7 +20,7 @@ def pursuit_labels(
     so smooth that under a tenth of that share is sparse is split again, with smaller weights.
 
     Returns ``loads`` and ``routing``, all that a detector may see, and, flows × time in
-    units of the mean flow, ``low_rank``, ``sparse`` and ``anomalies`` (0 where normal).
+    units of the mean flow, ``flows``, ``low_rank``, ``sparse`` and ``anomalies`` (0 where normal).
     """
     flows = traffic["flows"][:, :n_bins]
     flows = in_mean_flows(flows)
@@ -40,6 +40,8 @@ def pursuit_labels(
         "loads": traffic["routing"] @ flows,
         "routing": traffic["routing"],
         "bin_seconds": traffic["bin_seconds"],
+        "flows": flows,
+        "lam_rank": weight,
         "low_rank": fit.low_rank,
         "sparse": fit.sparse,
         "anomalies": largest(fit.sparse, share),
