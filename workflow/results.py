@@ -5,76 +5,105 @@ that of the jobs, and the time of the whole run only if it began with nothing.
 """
 
 import argparse
-import csv
 import html
 import re
+import shlex
 import subprocess
 import sys
 import time
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from PIL import Image
 
+from workflow.check_claims import read
 from workflow.frame import ROOT
-from workflow.frame.claim import VERDICTS
+from workflow.frame.claim import KINDS, VERDICTS
+from workflow.frame.claims_table import completed, score
 from workflow.frame.config import PRESETS
+from workflow.frame.figures import caption as figure_caption
 from workflow.frame.files import atomic, write_text
 from workflow.frame.machine import describe
 
-_WIDTH, _COLOURS = 720, 64  # of a picture in the gallery
-_COLUMNS = ("figure", "claim", "published", "measured", "verdict")
+_DOTS_PER_INCH, _COLOURS = 150, 128  # of a picture on the page
+_TITLES = {"fig": "Fig. ", "table": "Table "}
+_COLUMNS = ("claim", "published", "measured", "control", "verdict")
 
 
 def publish(run: Path, docs: Path, method: str) -> None:
     """Write the page from the figures under ``run``; ``method`` says how they were made."""
-    with (run / "figures" / "claims.csv").open(encoding="utf-8", newline="") as file:
-        claims = list(csv.DictReader(file))
-    papers = sorted(path.name for path in (run / "figures").iterdir() if path.is_dir())
-    lines = ["# Results", "", method, "", *_table(("Paper", *VERDICTS), _scores(claims))]
-    lines += ["", "`figures/claims.html` also gives each claim's data, test and tolerance."]
+    figures = run / "figures"
+    claims = [completed(row) for row in read(figures / "claims.csv")]
+    papers = sorted(
+        path.name for path in figures.iterdir() if path.is_dir() and path.name != "runs"
+    )
+    lines = ["# Results", "", method, "", *_table(("Paper", *VERDICTS), _scores(claims)), ""]
+    lines.append(
+        "Only the papers' own claims are counted. [How claims are judged](claims.md) explains the "
+        "verdicts and\nthe controls, and [the whole table](results/claims.csv) has each claim's "
+        "test, tolerance and data."
+    )
     pictures = set()
     for paper in sorted(papers, key=lambda name: not (docs / "papers" / f"{name}.md").exists()):
-        lines += ["", f"## {paper}", ""]
-        if own := [[claim[key] for key in _COLUMNS] for claim in claims if claim["paper"] == paper]:
-            lines += [f"[The paper's page](papers/{paper}.md) explains each failure.", ""]
-            lines += [*_table(_COLUMNS, own), ""]
-        for figure in sorted((run / "figures" / paper).glob("*.png")):
-            small = docs / "results" / f"{paper}-{figure.name}"
-            _shrink(figure, small)
-            pictures.add(small)
-            lines.append(f"![{paper}, {figure.stem}](results/{small.name})")
+        lines += ["", f"## {paper}"]
+        if (docs / "papers" / f"{paper}.md").exists():
+            lines += ["", f"[The paper's page](papers/{paper}.md) has corrections and choices."]
+        own = [claim for claim in claims if claim["paper"] == paper]
+        drawn = {path.stem: path for path in (figures / paper).glob("*.png")}
+        for name in sorted({*drawn, *(claim["figure"] for claim in own)}):
+            title = re.sub(r"^(fig|table)(?=\d)", lambda m: _TITLES[m[1]], name).capitalize()
+            lines += ["", f"### {title.replace('_', ' ')}"]
+            if name in drawn:
+                pictures.add(small := docs / "results" / f"{paper}-{name}.png")
+                _shrink(drawn[name], small)
+                lines += ["", f"![{paper}, {name}](results/{small.name})"]
+            if caption := figure_caption({"paper": paper, "figure": name}):
+                lines += ["", _cell(caption)]
+            lines += _claims([claim for claim in own if claim["figure"] == name])
+    write_text(docs / "results" / "claims.csv", (figures / "claims.csv").read_text("utf-8"))
     write_text(docs / "results.md", "\n".join(lines) + "\n")
     for old in {*(docs / "results").glob("*.png")} - pictures:
         old.unlink()
 
 
+def _claims(claims: list[dict[str, str]]) -> Iterator[str]:
+    """Yield a table for each kind of row, and then the causes of the failures."""
+    for kind, title in KINDS.items():
+        rows = []
+        for row in (claim for claim in claims if claim["kind"] == kind):
+            more = "; ".join(filter(None, [row["marginal"], row["draws"]]))
+            verdict = row["verdict"] + f" ({more})" * bool(more)
+            shown = row | {"claim": row["claim"] + f" ({row['where']})" * bool(row["where"])}
+            rows.append([*(shown[key] for key in _COLUMNS[:-1]), verdict])
+        if rows:
+            yield from ["", *_table((title, *_COLUMNS[1:]), rows)]
+    if failed := [claim for claim in claims if claim["cause"]]:
+        yield from ["", "Why they fail:" if failed[1:] else "Why it fails:", ""]
+        yield from (f"- **{_cell(claim['claim'])}.** {_cell(claim['cause'])}" for claim in failed)
+
+
 def _scores(claims: list[dict[str, str]]) -> list[list[str]]:
-    counts = Counter((paper, c["verdict"]) for c in claims for paper in (c["paper"], "All"))
     papers = [*dict.fromkeys(claim["paper"] for claim in claims), "All"]
-    return [[paper, *(str(counts[paper, verdict]) for verdict in VERDICTS)] for paper in papers]
+    counts = (score(c for c in claims if paper in (c["paper"], "All")) for paper in papers)
+    return [[name, *map(str, own.values())] for name, own in zip(papers, counts, strict=True)]
 
 
 def _table(heads: tuple[str, ...], rows: list[list[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(head.capitalize() for head in heads)} |"
+    yield f"| {' | '.join(head[0].upper() + head[1:] for head in heads)} |"
     yield "|---" * len(heads) + "|"
     for row in rows:
-        bare = (re.sub(r"^'(?=[=+\-@])", "", cell) for cell in row)  # the CSV's formula guard
-        plain = (html.escape(" ".join(cell.split()), quote=False) for cell in bare)
-        yield f"| {' | '.join(_escape(cell) for cell in plain)} |"
+        yield f"| {' | '.join(map(_cell, row))} |"
 
 
-def _escape(text: str) -> str:
-    return re.sub(r"([\\|*`$\[\]])", r"\\\1", text)
+def _cell(text: str) -> str:
+    bare = re.sub(r"^'(?=[=+\-@])", "", text)  # the CSV's formula guard
+    return re.sub(r"([\\|*`$\[\]])", r"\\\1", html.escape(" ".join(bare.split()), quote=False))
 
 
 def _shrink(source: Path, target: Path) -> None:
     with Image.open(source) as large:
-        # A figure one column wide stays half as wide as one that fills the page.
-        width = _WIDTH if large.width > 5 * large.info["dpi"][0] else _WIDTH // 2
-        size = (width, round(large.height * width / large.width))
-        small = large.convert("RGB").resize(size, Image.Resampling.LANCZOS)
+        size = [round(side * _DOTS_PER_INCH / large.info["dpi"][0]) for side in large.size]
+        small = large.convert("RGB").resize((size[0], size[1]), Image.Resampling.LANCZOS)
     with atomic(target) as draft:
         small.quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(draft, optimize=True)
 
@@ -86,6 +115,7 @@ def main() -> None:
     args = parser.parse_args()
     run = args.directory.resolve()
     config = ["--config", f"preset={args.preset}", "traffic=abilene2003", "latency=seattle"]
+    config.append("dadmm={sparco: {source: authors}}")
     fresh, began = not any(run.glob(f"data/results/{args.preset}-*")), time.monotonic()
     command = [sys.executable, "-m", "snakemake", "figures/all", "--directory", str(run), *config]
     if subprocess.run(command, cwd=ROOT, check=False).returncode:
@@ -98,7 +128,7 @@ def main() -> None:
         took = f"Its jobs took {seconds / 60:.0f} minutes in all, sharing {describe()}"
     method = (
         f"`python -m workflow.results --preset {args.preset}` wrote this page from\n\n"
-        f"```sh\nsnakemake figures/all {' '.join(config)}\n```\n\n{took}."
+        f"```sh\nsnakemake figures/all {shlex.join(config)}\n```\n\n{took}."
     )
     publish(run, ROOT / "docs", method)
 

@@ -18,11 +18,14 @@ def test_the_page_counts_verdicts_keeps_text_as_text_and_drops_old_pictures(tmp_
         "measured": "'+2%",
     }
     verdicts = ["reproduced", "not reproduced", "reproduced"]
-    pd.DataFrame(claims | {"verdict": verdicts}).to_csv(figures / "claims.csv", index=False)
+    more = {"verdict": [*verdicts, "reproduced"], "kind": [*["claim"] * 3, "extra"]}
+    more["cause"] = ["", "Too <i>slow", "", ""]
+    pd.DataFrame(claims | more).to_csv(figures / "claims.csv", index=False)
 
     publish(tmp_path, docs, "The method.")
     page = (docs / "results.md").read_text()
     assert "| All | 2 | 1 | 0 |" in page
-    assert r"| fig1 | &lt;b&gt; \|x\| | 1 | +2% | not reproduced |" in page
-    assert [path.name for path in (docs / "results").iterdir()] == ["demo-fig1.png"]
-    assert Image.open(docs / "results" / "demo-fig1.png").size == (720, 360)
+    assert r"| &lt;b&gt; \|x\| | 1 | +2% |  | not reproduced |" in page
+    assert page.index("demo-fig1.png") < page.index("Our own cases") < page.index("Too &lt;i&gt;")
+    assert [path.name for path in docs.glob("results/*.png")] == ["demo-fig1.png"]
+    assert Image.open(docs / "results" / "demo-fig1.png").size == (1000, 500)

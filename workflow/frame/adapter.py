@@ -115,9 +115,8 @@ class Paper:
             raise WorkflowError(f"{self.name}: declare {unknown[0]!r} before using it: {known}.")
         paths = {name: self._sources[name][0] for name in inputs}
         uses = [key for key in DATASETS if any(key in self._sources[name][1] for name in inputs)]
-        key = ".".join(
-            [f"{self._run.folder}/{self.name}/{stem}", *map(self._run.settings.get, uses)]
-        )
+        data = "".join(f".{self._run.settings[key]}" for key in uses)
+        key = f"{self._run.folder}/{self.name}/{stem}{data}"
         # Named here, for Snakemake refuses an input that is called "count" or "keys".
         spec = as_config(self._run, params, uses, named=paths, command=command)
         flat = [path for own in paths.values() for path in own]

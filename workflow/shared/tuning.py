@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from workflow.frame.job import remark
+
+_AXES = {"lam_rank": "lam_rank", "ratio": "ratio of the weights"}
+
 
 def grid_search(
     score: Callable[[float, float], Mapping[str, float]],
@@ -26,8 +30,16 @@ def grid_search(
 
 
 def best(grid: pd.DataFrame, column: str, *, largest: bool = False) -> dict[str, float]:
-    """Return the weights of the row with the least ``column``, as arguments for a solver."""
+    """Return the weights of the row with the least ``column``, as arguments for a solver.
+
+    If only weights on an edge of the grid are that good, the claims that rest on them say so.
+    """
     row = grid.loc[grid[column].idxmax() if largest else grid[column].idxmin()]
+    tied = grid[grid[column] == row[column]]
+    for axis, (low, high) in grid.attrs.get("extent", _extent(grid)).items():
+        for side, edge in (("smallest", low), ("largest", high)):
+            if low < high and (tied[axis] == edge).all():
+                remark(f"A tuned {_AXES[axis]} is the {side} of its grid ({edge:.3g}).")
     return {name: float(row[name]) for name in ("lam_rank", "lam_sparse")}
 
 
@@ -56,4 +68,9 @@ def within_bound(grid: pd.DataFrame, rank_bound: int, setting: str = "lam_ranks"
     allowed = grid[grid["rank"] <= rank_bound]
     if allowed.empty:
         raise ValueError(f"No weights keep the rank within {rank_bound}. Add larger {setting}.")
+    allowed.attrs["extent"] = _extent(grid)  # the bound is no edge of the grid
     return allowed
+
+
+def _extent(grid: pd.DataFrame) -> dict[str, tuple[float, float]]:
+    return {axis: (grid[axis].min(), grid[axis].max()) for axis in _AXES if axis in grid}

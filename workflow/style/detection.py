@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
 from workflow import style
@@ -14,13 +16,21 @@ from workflow.shared.curves import best_rank, detection_at
 
 _MARKERS = "voDs<^>p"  # by rank
 _MARKED = (0.003, 0.01, 0.03, 0.1, 0.3)  # false-alarm rates
+_MAP_HEIGHT = 2.6  # inches
+# From the back to the front: name, colour and marker.
+_OUTCOMES = (("False alarms", "grey", "."), ("Hits", "blue", "o"), ("Misses", "vermilion", "x"))
 
 
 def beside_amplitudes(height: float) -> tuple[Figure, Axes, Any]:
-    """Return a page-wide figure, with plain axes and, to their right, 3-D axes."""
-    figure, (left, right) = style.subplots(1, 2, height=height)
-    right.remove()
-    return figure, left, figure.add_subplot(1, 2, 2, projection="3d")
+    """Return a page-wide figure, with plain axes and, to their right, 3-D axes.
+
+    Below both is panel (c), where `draw_amplitudes` puts its flat map.
+    """
+    figure = plt.figure(figsize=(style.PAGE, height + _MAP_HEIGHT))
+    top, bottom = figure.subfigures(2, 1, height_ratios=[height, _MAP_HEIGHT])
+    left, right = top.add_subplot(1, 2, 1), top.add_subplot(1, 2, 2, projection="3d")
+    style.panel(bottom.add_subplot(label="map"), "c", "The cells of (b)")
+    return figure, left, right
 
 
 def finish_benchmark(
@@ -91,10 +101,12 @@ def draw_amplitudes(
     *,
     bin_seconds: float | None = None,
     unit: str = "",
+    flat: Axes | None = None,
 ) -> pd.DataFrame:
     """Draw the magnitudes of both (flows × time) as stems on 3-D axes; return the cells drawn.
 
     Estimates below ``threshold`` are left out. Time is in days if ``bin_seconds`` is given.
+    ``flat``, by default the axes that `beside_amplitudes` made for it, gets a map of them.
     """
     flagged = (np.abs(estimate) >= threshold) & (estimate != 0)
     flow, column = np.nonzero((truth != 0) | flagged)
@@ -128,4 +140,26 @@ def draw_amplitudes(
     ax.view_init(elev=22, azim=-62)
     ax.set_box_aspect((4, 4, 2.8), zoom=0.95)
     ax.legend(loc="upper center", ncols=2, markerscale=5 / size, borderaxespad=0, reverse=True)
+    for axes in (
+        [flat] if flat else [a for a in ax.figure.canvas.figure.axes if a.get_label() == "map"]
+    ):
+        _draw_map(axes, cells)
+        axes.set(xlim=ax.get_xlim(), ylim=(0, n_flows + 1), xlabel=ax.get_xlabel(), ylabel="Flow")
     return cells
+
+
+def _draw_map(ax: Axes, cells: pd.DataFrame) -> None:
+    true, found = cells["truth"] > 0, cells["estimate"] > 0
+    crowded, keys = len(cells) > 2000, []
+    kinds = (found & ~true, found & true, true & ~found)
+    for (name, color, marker), chosen in zip(_OUTCOMES, kinds, strict=True):
+        look: dict[str, Any] = {"color": style.COLORS[color], "marker": marker, "ls": "none"}
+        size = (1.3 if crowded else 3) * (1.5 if marker == "x" else 1)
+        edge = {"markeredgewidth": 0.25 * size if marker == "x" else 0, "rasterized": crowded}
+        edge["clip_on"] = False
+        ax.plot(*cells.loc[chosen, ["time", "flow"]].to_numpy().T, markersize=size, **edge, **look)
+        keys.append(Line2D([], [], label=f"{name} ({chosen.sum():,})", **look))
+    ax.grid(False)
+    place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+    order = [keys[1], keys[2], keys[0]]
+    ax.legend(handles=order, ncols=3, handlelength=1, handletextpad=0.2, columnspacing=0.8, **place)

@@ -2,6 +2,7 @@
 
 from string import ascii_lowercase
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -13,12 +14,13 @@ from workflow.style.detection import draw_amplitudes
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     parts = job.parts("detection")[:2]
-    figure, axes = style.subplots(
-        1, len(parts), height=3.2, squeeze=False, subplot_kw={"projection": "3d"}
-    )
-    tables = []
-    for ax, letter, part in zip(axes.flat, ascii_lowercase, parts, strict=False):
-        cells = draw_amplitudes(ax, part["truth"], part["estimate"], part["threshold"])
+    figure, tables = plt.figure(figsize=(style.PAGE if parts[1:] else style.COLUMN, 5.8)), []
+    top, bottom = figure.subfigures(2, 1, height_ratios=[3.2, 2.6])
+    for i, (letter, part) in enumerate(zip(ascii_lowercase, parts, strict=False)):
+        ax = top.add_subplot(1, len(parts), i + 1, projection="3d")
+        flat = bottom.add_subplot(1, len(parts), i + 1)
+        cells = draw_amplitudes(ax, part["truth"], part["estimate"], part["threshold"], flat=flat)
+        style.panel(flat, ascii_lowercase[len(parts) + i])
         rates = detection_rates(part["estimate"], part["truth"] != 0, part["threshold"])
         title = (
             rf"$\pi = {part['observed']:g}$, $P_\mathrm{{FA}} = {rates.false_alarm:.3f}$, "
