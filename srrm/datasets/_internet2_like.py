@@ -16,25 +16,31 @@ from srrm.networks import internet2, route
 _BINS_PER_DAY = 288
 _MEAN_FLOW = 5.7e6
 _BURN_IN = 200  # bins drawn and dropped, so that a trace starts in its steady state
+# The mean log size of the flows from and to each router, ATLA to WASH, less that of all flows.
+_SENDS = (-3.2, -0.2, 1.2, -0.1, 0.3, -0.7, 0.9, 0.8, -0.6, 0.0, 1.7)
+_RECEIVES = (0.0, 1.1, -0.1, -0.3, 0.2, -0.7, 0.3, 0.1, -1.2, -0.2, 0.7)
+_BULK = "HSTN", "HSTN"
 
 
 def internet2_like(n_bins: int = 2016, *, seed: Seed = None) -> Traffic:
     """Generate 121 flows in five-minute bins on the Internet2 topology, with known anomalies.
 
-    A flow is its level times a daily cycle times heavy-tailed, correlated noise,
+    A flow is its level times a daily cycle, a slow drift and heavy-tailed, correlated noise,
     plus anomalies: short positive spikes, on about 3% of the cells. As in the real
-    week, the largest flow is bursty all the time; its bursts count as nominal.
+    week, the same routers are busy, and the largest flow, Houston's to itself, is bursty
+    all the time; it crosses no backbone link, and its bursts count as nominal.
     For one seed, a longer trace continues a shorter one.
     """
     _checks.count("n_bins", n_bins)
     network = route(internet2(), self_flows=True)
-    flow_rng, noise_rng, burst_rng, spike_rng = streams(seed, 4)
+    flow_rng, noise_rng, burst_rng, spike_rng, drift_rng = streams(seed, 5)
     n_drawn = n_bins + _BURN_IN
 
     # Every part is built largest flow first, and time-major so that traces share their start.
-    order = _largest_first(len(network.graph), flow_rng)
+    order = _largest_first(network.flows.index(_BULK), flow_rng)
     level = _levels(order.size)
     nominal = _daily_cycle(order.size, n_drawn, flow_rng) * _noise(order.size, n_drawn, noise_rng)
+    nominal *= _drift(order.size, n_drawn, drift_rng)
     nominal[:, 0] = _bursts(n_drawn, burst_rng)
     spikes = _spikes(order.size, n_drawn, spike_rng)
 
@@ -44,10 +50,12 @@ def internet2_like(n_bins: int = 2016, *, seed: Seed = None) -> Traffic:
     return Traffic("Internet2-like (generated)", network, flows, anomalies, bin_seconds=300)
 
 
-def _largest_first(n_nodes: int, rng: np.random.Generator) -> np.ndarray:
-    """Rank the flows by a noisy gravity model: busy routers exchange the most."""
-    mass = rng.standard_normal(n_nodes)
-    return np.argsort(np.add.outer(mass, mass).ravel() + rng.standard_normal(n_nodes**2))
+def _largest_first(bulk: int, rng: np.random.Generator) -> np.ndarray:
+    """Rank the flows by a noisy gravity model, after the flow ``bulk``."""
+    size = (np.add.outer(_SENDS, _RECEIVES) + 1.4 * np.eye(len(_SENDS))).ravel()
+    size += 0.4 * rng.standard_normal(size.size)
+    size[bulk] = np.inf
+    return np.argsort(-size)
 
 
 def _levels(n_flows: int) -> Array:
@@ -68,16 +76,21 @@ def _daily_cycle(n_flows: int, n_bins: int, rng: np.random.Generator) -> Array:
 
 def _noise(n_flows: int, n_bins: int, rng: np.random.Generator) -> Array:
     """Return positive factors around 1, time × flows, with Student-t shocks."""
-    scale = np.interp(np.arange(n_flows), [3, 10], [0.4, 0.25])
+    scale = np.interp(np.arange(n_flows), [3, 4, 30, 50], [0.4, 0.19, 0.19, 0.27])
     # Truncated, because a huge shock would be an anomaly without a label.
     shocks = np.clip(rng.standard_t(4, (n_bins, n_flows)), -8, 8) / np.sqrt(2)
     return np.maximum(1 + scale * _smooth(shocks, 0.8), 0.02)
 
 
+def _drift(n_flows: int, n_bins: int, rng: np.random.Generator) -> Array:
+    """Return factors around 1 that wander over hours, time × flows."""
+    return np.exp(0.2 * _smooth(rng.standard_normal((n_bins, n_flows)), 0.985) - 0.02)
+
+
 def _bursts(n_bins: int, rng: np.random.Generator) -> Array:
-    """Return a flow of mean 1 that switches between idle and bulk transfer."""
+    """Return a flow of mean near 1 that switches between idle and bulk transfer, up to a limit."""
     demand = _smooth(rng.standard_normal(n_bins), 0.5)
-    return 0.35 + 0.65 * np.sqrt(2 * np.pi) * np.maximum(demand, 0)
+    return 0.2 + 3.6 * np.tanh(0.42 * np.maximum(demand + 0.3, 0))
 
 
 def _smooth(shocks: Array, memory: float) -> Array:

@@ -20,6 +20,9 @@ WEEK = {
     "spike size, 90th percentile": (6.9, 0.05, 0.2),
     "share of one-bin spikes": (0.7, 0.005, 0.1),
     "mean spike length": (1.7, 0.05, 0.2),
+    "noise over mean, 30 largest flows": (0.12, 0.005, 0.2),
+    "largest flow, peak over the mean flow": (63, 0.5, 0.1),
+    "largest flow, share of the residuals' energy": (0.86, 0.005, 0.1),
 }
 
 
@@ -38,6 +41,7 @@ def statistics(flows):
     runs, n_runs = label(spikes, structure=[[0, 0, 0], [1, 1, 1], [0, 0, 0]])
     lengths = np.bincount(runs.ravel())[1:]
     sizes = maximum(residual / mean, runs, np.arange(1, n_runs + 1))
+    order, energy = np.argsort(-mean[:, 0]), np.sum(residual**2, axis=1)
     return {
         **{f"singular value {i}": s / singular[0] for i, s in enumerate(singular, 1)},
         "spread of log means": np.log(mean).std(),
@@ -50,6 +54,9 @@ def statistics(flows):
         "spike size, 90th percentile": np.quantile(sizes, 0.9),
         "share of one-bin spikes": np.mean(lengths == 1),
         "mean spike length": lengths.mean(),
+        "noise over mean, 30 largest flows": np.median((sigma / mean)[order[:30]]),
+        "largest flow, peak over the mean flow": flows[order[0]].max() / flows.mean(),
+        "largest flow, share of the residuals' energy": energy[order[0]] / energy.sum(),
     }
 
 
@@ -72,6 +79,13 @@ def test_a_generated_week_resembles_the_real_one(seed):
     expected = {key: pytest.approx(value, rel=rel) for key, (value, _, rel) in WEEK.items()}
     assert statistics(traffic.flows) == expected
     assert noise_kurtosis(traffic.flows - traffic.anomalies) > 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_same_flows_are_large_as_in_the_real_week(real_data, seed):
+    real, made = abilene2003(real_data).flows.mean(axis=1), internet2_like(seed=seed).flows.mean(1)
+    assert made.argmax() == real.argmax()
+    assert np.corrcoef(np.log(real), np.log(made))[0, 1] > 0.75
 
 
 def test_the_known_anomalies_are_the_visible_spikes():
