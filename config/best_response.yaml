@@ -1,10 +1,10 @@
-# Fig. 1. Every solver has the same budget on each draw.
+# Fig. 1. Each case gives each solver a budget of `iterations`; 0 leaves srrm's `auto` out.
 race:
   n_flows: {smoke: 40, default: 1000, paper: 4000}
   n_bins: {smoke: 40, default: 1000, paper: 4000}
   rank_bound: 10
-  max_iter: {smoke: 10, default: 1000}
-  cpu_seconds: {smoke: 1, default: 4, paper: 60}
+  max_iter: 1000  # a cap on every budget
+  cpu_seconds: null  # a further limit on each run, which makes the curves depend on the machine
   tol: 1e-6  # a run ends early once its cost is proved this close to the optimum
 
 # Section III. Each item of `draws` is a job, and lists that job's draws.
@@ -24,11 +24,21 @@ largest_entry:
     sparse_share: 0.1
     c: {default: 2500, paper: 1e4}  # ADMM's penalty, in proportion to n_links as D'D is
   norm: largest_entry
+  iterations:
+    best_response: {smoke: 30, default: 60, paper: 30}
+    bcd: {smoke: 30, default: 30, paper: 15}
+    factored_admm: {smoke: 30, default: 60, paper: 30}
+    auto: 200
 
 row_sum:
   draws: {smoke: [[0]], default: [[0, 1]]}
   <<: *printed
   norm: row_sum
+  iterations:
+    best_response: 30
+    bcd: 30
+    factored_admm: {smoke: 30, default: 60, paper: 15}
+    auto: 200
 
 # A case from the first author's later code.
 gaussian:
@@ -42,3 +52,8 @@ gaussian:
   sparse_share: {smoke: 0.02, default: 8e-4, paper: 2e-4}  # a row sum grows with n_bins
   c: null  # the solver's default: the paper's 1e4 is for columns a thousand times the energy
   norm: row_sum
+  iterations:
+    best_response: {smoke: 30, default: 20, paper: 10}
+    bcd: {smoke: 30, default: 20, paper: 10}
+    factored_admm: {smoke: 30, default: 20, paper: 10}
+    auto: {smoke: 30, default: 3, paper: 0}  # at the last size, one iteration takes minutes

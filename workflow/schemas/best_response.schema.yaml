@@ -5,8 +5,8 @@ properties:
       n_bins: *count
       rank_bound: *count
       max_iter: *count
-      cpu_seconds: &positive {type: number, exclusiveMinimum: 0}
-      tol: *positive
+      cpu_seconds: {type: [number, "null"], exclusiveMinimum: 0}
+      tol: &positive {type: number, exclusiveMinimum: 0}
   largest_entry: &case
     properties:
       draws:
@@ -23,5 +23,11 @@ properties:
       sparse_share: *positive
       c: {type: [number, "null"], exclusiveMinimum: 0}
       norm: {enum: [largest_entry, row_sum]}
+      iterations:
+        properties:
+          best_response: *count
+          bcd: *count
+          factored_admm: *count
+          auto: {type: integer, minimum: 0}
   row_sum: *case
   gaussian: *case

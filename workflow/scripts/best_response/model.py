@@ -6,6 +6,13 @@ import numpy as np
 
 from srrm import Problem
 from srrm._linalg import spectral_norm
+from workflow.frame.job import Job
+
+
+def warm_up(job: Job) -> Problem:
+    """Return a small problem, on which an untimed run loads the compiled code."""
+    small = {"n_links": 40, "n_flows": 160, "n_bins": 160}
+    return draw_problem(job.params | small, job.rng("warm-up"))
 
 
 def draw_problem(params: dict[str, Any], rng: np.random.Generator) -> Problem:

@@ -20,8 +20,7 @@ def check(job: Job) -> Iterator[Claim]:
         rule = (
             f"A run has converged once its objective stays within {_NEAR:.0%} of the certified "
             f"lower bound, itself within {optimum_gap(ends):.1g} of the optimum. Medians over "
-            f"draws of {first['size']} (n = {ends['draw'].nunique()}); each run has "
-            f"{first['cpu_seconds']:g} CPU seconds and {first['max_iter']} iterations."
+            f"draws of {first['size']} (n = {ends['draw'].nunique()})."
         )
         for claim in _claims(job.table(case, "curves"), ends, _PAPER_WORK / first["work"]):
             text, note = f"{title}: {claim.claim}", f"{claim.note} {rule}"
