@@ -1,4 +1,5 @@
 # Fig. 1. Each case gives each solver a budget of `iterations`; 0 leaves srrm's `auto` out.
+# `own` is for a user's solver.
 race:
   n_flows: {smoke: 40, default: 1000, paper: 4000}
   n_bins: {smoke: 40, default: 1000, paper: 4000}
@@ -29,6 +30,7 @@ largest_entry:
     bcd: {smoke: 30, default: 30, paper: 15}
     factored_admm: {smoke: 30, default: 60, paper: 30}
     auto: 200
+    own: 30
 
 row_sum:
   draws: {smoke: [[0]], default: [[0, 1]]}
@@ -39,6 +41,7 @@ row_sum:
     bcd: 30
     factored_admm: {smoke: 30, default: 60, paper: 15}
     auto: 200
+    own: 30
 
 # A case from the first author's later code.
 gaussian:
@@ -57,3 +60,4 @@ gaussian:
     bcd: {smoke: 30, default: 20, paper: 10}
     factored_admm: {smoke: 30, default: 20, paper: 10}
     auto: {smoke: 30, default: 3, paper: 0}  # at the last size, one iteration takes minutes
+    own: 30

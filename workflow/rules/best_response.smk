@@ -1,7 +1,9 @@
 # What each figure and its claims read, and then the experiments. See docs/papers/best_response.md.
 
 PLOTS["best_response"] = {
-    "fig1": Reads("largest_entry", "row_sum", "gaussian"),
+    "fig1": Reads(
+        "largest_entry", "row_sum", "gaussian", "own_largest_entry", "own_row_sum", "own_gaussian"
+    ),
 }
 CLAIMS["best_response"] = {
     "fig1": Reads("largest_entry", "row_sum", "gaussian"),
@@ -75,3 +77,72 @@ rule best_response_gaussian:
         files=files,
     shell:
         stage("solve", "best_response/experiments/race.py", name="gaussian", threads="1")
+
+
+rule best_response_own_largest_entry:
+    """Fig. 1(a): a solver in `solvers`, on the same draws."""
+    input:
+        code=stamp("best_response_own_largest_entry"),
+    output:
+        "data/results/{run}/best_response/own/{solver}/largest_entry-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/own/{solver}/largest_entry-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/own/{solver}/largest_entry-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("best_response", "race", "largest_entry", split="draws", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/own_race.py", name="largest_entry", threads="1")
+
+
+rule best_response_own_row_sum:
+    """Fig. 1(b): a solver in `solvers`, on the same draws."""
+    input:
+        code=stamp("best_response_own_row_sum"),
+    output:
+        "data/results/{run}/best_response/own/{solver}/row_sum-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/own/{solver}/row_sum-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/own/{solver}/row_sum-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("best_response", "race", "row_sum", split="draws", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/own_race.py", name="row_sum", threads="1")
+
+
+rule best_response_own_gaussian:
+    """Fig. 1(c): a solver in `solvers`, on the same draws."""
+    input:
+        code=stamp("best_response_own_gaussian"),
+    output:
+        "data/results/{run}/best_response/own/{solver}/gaussian-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/own/{solver}/gaussian-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/own/{solver}/gaussian-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("best_response", "race", "gaussian", split="draws", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/own_race.py", name="gaussian", threads="1")

@@ -29,5 +29,6 @@ properties:
           bcd: *count
           factored_admm: *count
           auto: {type: integer, minimum: 0}
+          own: *count
   row_sum: *case
   gaussian: *case

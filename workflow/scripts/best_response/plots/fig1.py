@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from workflow import style
 from workflow.frame.job import Job
 from workflow.scripts.best_response.cases import CASES, CERTIFIED, optimum_gap
+from workflow.shared import own
 
 _SOLVERS = ("best_response", "bcd", "factored_admm", "auto")
 _ROWS = (("iteration", "cost"), ("cpu_seconds", "cost"), ("cpu_seconds", "excess"))
@@ -28,11 +29,17 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     looks["auto"]["label"] = "srrm's default solver"
     for column, (case, title) in enumerate(CASES.items()):
         curves, ends = job.table(case, "curves"), job.table(case, "ends")
+        for theirs in own.tables(job, f"own_{case}", "curves"):
+            name = theirs["solver"].iloc[0]
+            looks[name] = style.method(name, markevery=(0.05, 0.25))
+            curves = pd.concat([curves, theirs.merge(ends[["draw", "bound"]].drop_duplicates())])
         curves["excess"] = curves["cost"] / curves["bound"] - 1
         level = "optimum" if optimum_gap(ends) <= CERTIFIED else "lower_bound"
         for row, (x, y) in enumerate(_ROWS):
             ax = axes[row, column]
             for solver, look in looks.items():
+                if solver not in curves["solver"].to_numpy():
+                    continue
                 mean = _mean(curves[curves["solver"] == solver], x, y)
                 shown = mean["y"].clip(lower=_FLOOR if y == "excess" else 0)
                 ax.plot(mean["x"], shown, **look)
