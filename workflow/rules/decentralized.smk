@@ -2,8 +2,8 @@
 
 PLOTS["decentralized"] = {
     "fig1": Reads("network"),
-    "fig2": Reads("duna", config=["fig2"]),
-    "fig3": Reads("labels", "snmp", config=["fig3"]),
+    "fig2": Reads("duna", "own_duna", config=["fig2"]),
+    "fig3": Reads("labels", "snmp", "own_snmp", config=["fig3"]),
     "fig4": Reads("rank_bounds", "netflow", config=["fig4"]),
     "fig5": Reads("completion", "prediction"),
     "fig6": Reads("lattices", "lattices_central"),
@@ -270,3 +270,51 @@ rule decentralized_lattices:
         files=files,
     shell:
         stage("solve", "decentralized/experiments/lattices.py", threads="1")
+
+
+rule decentralized_own_duna:
+    """Fig. 2(b): the error by iteration of a solver in `solvers`."""
+    input:
+        network=rules.decentralized_network.output,
+        duna=parts(rules.decentralized_duna),
+        code=stamp("decentralized_own_duna"),
+    output:
+        "data/results/{run}/decentralized/own/{solver}/duna.npz",
+    log:
+        "data/logs/{run}/decentralized/own/{solver}/duna.log",
+    benchmark:
+        "data/benchmarks/{run}/decentralized/own/{solver}/duna.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=request(2000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("decentralized", "duna", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "decentralized/experiments/own_duna.py", name="duna")
+
+
+rule decentralized_own_snmp:
+    """Fig. 3(a): the ROC curve on the traffic of a solver in `solvers`."""
+    input:
+        labels=rules.decentralized_labels.output,
+        snmp=rules.decentralized_snmp.output,
+        code=stamp("decentralized_own_snmp"),
+    output:
+        "data/results/{run}/decentralized/own/{solver}/snmp.{traffic}.npz",
+    log:
+        "data/logs/{run}/decentralized/own/{solver}/snmp.{traffic}.log",
+    benchmark:
+        "data/benchmarks/{run}/decentralized/own/{solver}/snmp.{traffic}.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=request(2000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("decentralized", "duna.apg_max_iter", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "decentralized/experiments/own_snmp.py")

@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.shared import own
 
 _AGENT_COLORS = ("sky", "green", "orange", "purple")
 _VARIABLES = {"factor": (r"$\mathbf{Q}_n$", "-"), "sparse": (r"$\mathbf{A}_n$", "--")}
@@ -16,6 +17,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, (left, right) = style.subplots(1, 2, height=3.1)
     density, noise = job.params["shown_density"], job.parts("duna")[0]["noise"]
     consensus, errors = job.table("duna", "consensus"), job.table("duna", "errors")
+    errors = pd.concat([errors, *own.tables(job, "own_duna", "errors")], ignore_index=True)
     consensus = consensus[consensus["density"] == density]
     if consensus.empty:
         raise ValueError(f"fig2.shown_density is {density}, which is not in duna.density.")
@@ -45,11 +47,12 @@ def _draw_consensus(ax: Axes, consensus: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_errors(ax: Axes, errors: pd.DataFrame) -> None:
-    keys = [Line2D([], [], **style.method(name)) for name in ("duna", "apg")]
+    keys = [Line2D([], [], **style.method(name)) for name in errors["solver"].unique()]
     for (density, curves), mark in zip(errors.groupby("density"), style.case_marks(), strict=False):
         for solver, curve in curves.groupby("solver"):
             look = style.method(solver, **mark)
-            ax.plot(curve["iteration"], curve["error"], markevery=(0.1, 0.2), **look)
+            every = (0.1, 0.2) if len(curve) > 1 else None  # a user's solver may not iterate
+            ax.plot(curve["iteration"], curve["error"], markevery=every, **look)
         keys.append(Line2D([], [], color="0.2", ls="none", label=rf"$\pi = {density:g}$", **mark))
     ax.set(
         xscale="log",

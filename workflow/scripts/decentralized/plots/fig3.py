@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.shared import own
 from workflow.style.detection import (
     beside_amplitudes,
     draw_baselines,
@@ -24,4 +25,6 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         draw_roc(left, fit["central_roc"], **style.method("optimum", label="Centralized")),
         *draw_baselines(left, fit["pca_roc"], job.params["shown_ranks"], rate),
     ]
+    for curve in own.tables(job, "own_snmp", "roc"):
+        drawn.append(draw_roc(left, curve, **style.method(curve["method"].iloc[0])))
     return figure, finish_benchmark(left, right, drawn, data, fit, bound)
