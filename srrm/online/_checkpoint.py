@@ -11,15 +11,18 @@ from typing import Any, BinaryIO
 
 from srrm import _files
 
-FORMAT = 1
+# The newest format of each kind. A file is written in the oldest that can hold it.
+_NEWEST = {"tracker": 2, "monitor": 1}
 _MAGIC = b"srrm %s checkpoint, format "
 
 
-def write(path: str | os.PathLike[str], content: dict[str, Any], kind: str = "tracker") -> None:
+def write(
+    path: str | os.PathLike[str], content: dict[str, Any], kind: str = "tracker", version: int = 1
+) -> None:
     """Replace ``path`` with ``content``, or leave it as it was."""
     body = json.dumps(content, allow_nan=False, separators=(",", ":")).encode()
     magic = _MAGIC % kind.encode()
-    _files.replace({Path(path): b"%s%d\n%s\n%s\n" % (magic, FORMAT, _digest(body), body)})
+    _files.replace({Path(path): b"%s%d\n%s\n%s\n" % (magic, version, _digest(body), body)})
 
 
 def is_of(path: str | os.PathLike[str], kind: str) -> bool:
@@ -40,10 +43,10 @@ def read(path: str | os.PathLike[str], kind: str = "tracker") -> Any:
             raise ValueError(
                 f"{path} is not a {kind} checkpoint. Pass a file as {kind.title()}.save wrote it."
             )
-        if int(version) > FORMAT:
+        if int(version) > _NEWEST[kind]:
             raise ValueError(
                 f"{path} has checkpoint format {int(version)}, but this srrm reads up to "
-                f"{FORMAT}. Upgrade srrm."
+                f"{_NEWEST[kind]}. Upgrade srrm."
             )
         digest, body = file.readline().strip(), file.read().strip()
     if int(version) < 1 or digest != _digest(body):

@@ -12,10 +12,13 @@ from srrm._kernels.lasso import fit_steps
 from srrm._linalg import by_columns
 from srrm._types import Array, Matrix, Seed
 from srrm.online import _checkpoint, _kernels
+from srrm.online._balance import rebalance
 from srrm.online._kernels import learn, prepare
+from srrm.online._ties import split_evenly
 
 _METHODS = ("rls", "sgd", "nesterov")
 _STATE = ("numbers", "planes", "grams", "clocks", "caution")
+_PROHIBITIVE = 1e300  # a lam_sparse that no flow can pay
 
 
 @dataclass(slots=True, eq=False)
@@ -38,6 +41,11 @@ class Tracker:
     bounds the rank of the nominal traffic. Weights left out follow the noise in the data.
     ``forgetting`` is β of (8): about 1 / (1 − β) samples are remembered. ``method`` is
     "rls" (Algorithm 2), or "sgd" or "nesterov" (Algorithm 3). ``seed`` draws P[0].
+
+    Three options go beyond the paper. The first ``learn_first`` samples only teach the
+    subspace, and have no anomalies. ``split_ties`` shares an anomaly evenly among flows
+    that cross the same observed links. ``rebalance_every`` so many samples, Algorithm 2's
+    factors are rescaled to equal size; 0 is never.
     """
 
     def __init__(
@@ -50,12 +58,24 @@ class Tracker:
         forgetting: float = 0.99,
         method: str = "rls",
         seed: Seed = 0,
+        learn_first: int = 0,
+        split_ties: bool = False,
+        rebalance_every: int = 0,
     ) -> None:
         self._rank = _checks.count("rank", rank)
         if method not in _METHODS:
             raise ValueError(f"method must be one of {', '.join(_METHODS)}, not {method!r}.")
         if not 0 < _checks.at_least_zero("forgetting", forgetting) <= 1:
             raise ValueError(f"forgetting must be above 0 and at most 1, not {forgetting}.")
+        self._learn_first = _checks.count("learn_first", learn_first, 0)
+        self._rebalance_every = _checks.count("rebalance_every", rebalance_every, 0)
+        if not isinstance(split_ties, bool | np.bool_):
+            raise ValueError(f"split_ties must be True or False, not {split_ties!r}.")
+        if rebalance_every and method != "rls":
+            raise ValueError(f"rebalance_every needs method='rls', not {method!r}.")
+        self._split_ties = bool(split_ties)
+        self._n_learnt = 0  # samples that were not blank
+        self._energy = np.zeros((self._rank, self._rank))  # QᵀQ, kept only for rebalancing
         self._numbers = np.zeros(_kernels.K + 1)
         self._numbers[: _kernels.ROUTE] = (
             0 if lam_rank is None else _checks.positive("lam_rank", lam_rank),
@@ -113,14 +133,26 @@ class Tracker:
         if self._shape[0]:
             content["routes"] = [part.tolist() for part in (*self._routes[:2], self._shares)]
             content |= {name: getattr(self, f"_{name}").tolist() for name in _STATE}
-        _checkpoint.write(path, content)
+        options = {
+            "learn_first": self._learn_first,
+            "split_ties": self._split_ties,
+            "rebalance_every": self._rebalance_every,
+        }
+        extended = any(options.values())  # a reader of format 1 would ignore them
+        if extended:
+            content |= {"options": options, "n_learnt": self._n_learnt}
+            content["energy"] = self._energy.tolist()
+        _checkpoint.write(path, content, version=2 if extended else 1)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read a checkpoint. A damaged, foreign or newer file raises a ValueError."""
         content = _checkpoint.read(path)
         try:
-            self = cls(None, rank=content["rank"])
+            self = cls(None, rank=content["rank"], **dict(content).get("options", {}))
+            if "options" in content:
+                self._n_learnt = _checks.count("n_learnt", content["n_learnt"], 0)
+                self._energy[...] = np.reshape(content["energy"], self._energy.shape)
             self._seed, self._metadata = int(content["seed"]), dict(content["metadata"])
             self._n_samples = _checks.count("n_samples", content["n_samples"], 0)
             if content["shape"][0]:
@@ -144,10 +176,25 @@ class Tracker:
             _check_range(y)
         cost = 0.0
         if lam_rank > 0:
+            if self._n_learnt < self._learn_first:
+                lam_sparse = _PROHIBITIVE
             fit_steps(*self._to_fit, lam_rank, lam_sparse, *self._from_fit)
             cost = learn(*self._to_learn, lam_rank, low_rank, sparse)
+            self._n_learnt += 1
+            if self._split_ties:
+                split_evenly(self._y, *self._routes[:2], self._shares, sparse)
+            if self._rebalance_every:
+                self._keep_balance(lam_rank)
         self._n_samples += 1
         return cost
+
+    def _keep_balance(self, lam_rank: float) -> None:
+        forgetting = self._numbers[_kernels.FORGETTING]
+        self._energy *= forgetting
+        self._energy += self._q.T * self._q
+        if self._n_learnt % self._rebalance_every == 0:
+            factored = forgetting == 1 and self._numbers[_kernels.LAM_RANK] > 0
+            rebalance(self._planes, self._grams, self._energy, lam_rank, factored)
 
     def _admit(self, y: Any, routing: Any) -> Array:
         """Check a call in full, and only then take its routing."""
@@ -202,7 +249,8 @@ class Tracker:
         loads, trusted = np.zeros((1, n_links)), np.zeros((1, n_links), np.bool_)
         basis, gram = np.zeros((n_links, rank)), np.zeros((rank, rank))
         active, values = np.zeros((1, room), np.uint32), np.zeros((1, room))
-        answer = (active, values, np.zeros(1, np.int64), np.zeros((1, rank)))
+        self._q = np.zeros((1, rank))
+        answer = (active, values, np.zeros(1, np.int64), self._q)
         flows, costs = np.arange(n_flows, dtype=np.uint32)[None], np.zeros(1)
         state = (self._y, self._numbers, self._planes, self._grams, self._clocks)
         self._to_prepare = (*state, loads, trusted, basis, gram)

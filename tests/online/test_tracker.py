@@ -198,7 +198,7 @@ def test_bad_checkpoints(tmp_path):
     good, path = FIXTURE.read_bytes().strip(), tmp_path / "state"
     cases = [(good[:n], "truncated") for n in range(0, len(good), 7)]
     cases += [(good.replace(b":300", b":301"), "damaged"), (b"PK\x03\x04", "not a tracker")]
-    cases += [(good.replace(b"format 1", b"format 2"), "Upgrade"), (b"a,b\n1,2", "not a tracker")]
+    cases += [(good.replace(b"format 1", b"format 3"), "Upgrade"), (b"a,b\n1,2", "not a tracker")]
     for content, message in cases:
         path.write_bytes(content)
         with pytest.raises(ValueError, match=message):
