@@ -19,7 +19,10 @@ from srrm.problem import Problem
 
 
 def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
-    """Yield iterates, whose sparse part is B. The history gains ``cost``, the value of (1)."""
+    """Yield iterates, whose sparse part is B.
+
+    The history gains ``cost``, the value of (1) at B, and ``cost_at_a``, its value at A.
+    """
     if problem._observed is not None or problem.lam_sparse is None:
         raise ValueError(
             "solver='factored_admm' needs a sparse part and data without missing cells. "
@@ -28,7 +31,7 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
     left, _, sparse = setup.factored_start(problem)
     routing, routes, loads = problem._routing, Routes(problem._routing), by_time(problem)[0]
     c = setup.c or _typical_square(routing)
-    inverse = None if routing is None else _inverse(routing, c)
+    inverse = _inverse(routing, c)
     point = np.ascontiguousarray(sparse.T)  # A + Π/c
     nominal = loads - routes.to_links(point)  # Y − RA
     scaled, dual = np.zeros_like(loads), np.zeros_like(point)  # W and Π/c
@@ -44,13 +47,15 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
         residual = loads - nominal
         residual -= routes.to_links(sparse)
         excess = residual - c * scaled
-        scaled += excess / (1 + c) if inverse is None else excess @ inverse
-        nominal += c * scaled
+        scaled += excess * inverse if inverse.ndim < 2 else excess @ inverse
+        residual_at_a = c * scaled
+        nominal += residual_at_a
         np.subtract(sparse, dual, out=point)
         dual = routes.to_flows(scaled)
         point += dual  # A
         point += dual
-        extras = partial(_extras, problem, residual, left, right, sparse)
+        at_a = (residual_at_a, point, dual)
+        extras = partial(_extras, problem, left, right, (residual, sparse), at_a)
         yield Iterate(left, right, sparse.T, extras=extras)
 
 
@@ -59,10 +64,21 @@ def _typical_square(routing: Matrix | None) -> float:
     return 1.0 if routing is None else float(np.mean(column_norms(routing) ** 2)) or 1.0
 
 
-def _inverse(routing: Matrix, c: float) -> Array:
+def _inverse(routing: Matrix | None, c: float) -> Array:
+    """Return (RRᵀ + cI)⁻¹, or just its diagonal if no flow crosses two links."""
+    if routing is None:
+        return np.array(1 / (1 + c))
     gram = dense(routing @ routing.T)
+    if np.count_nonzero(gram) == np.count_nonzero(gram.diagonal()):
+        return np.asarray(1 / (gram.diagonal() + c), np.float64)
     return np.asarray(np.linalg.inv(gram + c * np.eye(len(gram))), np.float64)
 
 
-def _extras(problem: Problem, *point: Array) -> dict[str, float]:
-    return {"cost": cost(problem, *point)}
+def _extras(
+    problem: Problem, left: Array, right: Array, at_b: tuple[Array, ...], at_a: tuple[Array, ...]
+) -> dict[str, float]:
+    (residual, sparse), (residual_at_a, point, dual) = at_b, at_a
+    return {
+        "cost": cost(problem, residual, left, right, sparse),
+        "cost_at_a": cost(problem, residual_at_a, left, right, point - dual),
+    }

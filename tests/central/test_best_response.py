@@ -113,18 +113,23 @@ def test_best_response_is_algorithm_1(kind, missing, mu):
         assert row.cost == pytest.approx(smooth(*z) + mu * np.abs(z[2]).sum())
 
 
-@pytest.mark.parametrize("kind", ROUTINGS)
+@pytest.mark.parametrize("kind", [*ROUTINGS, "one link each"])
 def test_factored_admm_is_the_printed_iteration(kind):
-    y, routing = small_problem(kind)
+    y, routing = small_problem(kind) if kind in ROUTINGS else small_problem()
+    if kind not in ROUTINGS:  # RRᵀ is diagonal
+        routing = np.eye(len(y))[:, [0, 0, 0, 1, 2, 2, 4]] * np.arange(1, 8)
     d, p, _, a = start(y, routing)
     c, dual, seen = 2.5, np.zeros_like(a), np.ones(y.shape)
-    for low_rank, sparse in iterates(y, routing, "factored_admm", c=c)[0]:
+    found, history = iterates(y, routing, "factored_admm", c=c)
+    for (low_rank, sparse), cost_at_a in zip(found, history["cost_at_a"], strict=True):
         q, b = ridge((y - d @ a).T, seen.T, p), soft(a + dual / c, LAM_SPARSE / c)
         p = ridge(y - d @ a, seen, q)
         a = np.linalg.solve(d.T @ d + c * np.eye(len(a)), d.T @ (y - p @ q.T) - dual + c * b)
         dual += c * (a - b)
         np.testing.assert_allclose(low_rank, p @ q.T, atol=1e-9)
         np.testing.assert_allclose(sparse, b, atol=1e-9)
+        squares = np.sum((y - p @ q.T - d @ a) ** 2) + LAM_RANK * (np.sum(p**2) + np.sum(q**2))
+        assert cost_at_a == pytest.approx(squares / 2 + LAM_SPARSE * np.abs(a).sum())
 
 
 @pytest.mark.parametrize("mu", [0.1, 4.0, 7.0])  # from a dense A to one that RᵀR serves
