@@ -6,7 +6,6 @@ import pytest
 
 from srrm import estimate_traffic, tomography
 from srrm.cli._outputs import as_csv
-from srrm.cli._tomography import _numbers_as_csv
 
 TOMOGRAPHY = "tomography loads.csv --routing routing.csv --flows flows.csv -o ."
 
@@ -83,4 +82,4 @@ def test_a_weight_selects_the_papers_method_which_needs_samples(srrm, refused, s
 def test_the_fast_writer_gives_the_same_text_as_pandas(index):
     values = [[0.1, np.nan], [1e-5, 1e16], [1 / 3, -0.0]]
     table = pd.DataFrame(values, index, ["=nan", "a,b"])
-    assert _numbers_as_csv(table) == as_csv(table)
+    assert as_csv(table) == as_csv(table.astype(object))

@@ -11,6 +11,7 @@ from srrm.traffic._detect._habits import Calendar
 from srrm.traffic._detect._methods import Estimate
 from srrm.traffic._detect._network import Network
 from srrm.traffic._detect._shifts import Shift
+from srrm.traffic._robust import median
 
 _PEAKS = 1.5  # an event is routine unless it is this many times its flow's usual peak
 _GRAVE, _PLAIN = 0.1, 0.7
@@ -103,6 +104,13 @@ def find(
     hops = 1.0 if network.routes is None else _mean_hops(network)
     steps = _pair([_of_shift(shift, hops, routed) for shift in shifts], _REGIME * n_bins)
     regimes, signs = _split_regimes(signs, steps, span)
+    if routed:
+        lasting = defaultdict(list)
+        for step in (step for step in steps if step.end == step.start):
+            lasting[min(step.links)].append(step)
+        pieces = [(sign, _step_after(sign, lasting, network, estimate, span)) for sign in signs]
+        regimes += [(replace(sign, regime=True), after) for sign, after in pieces if after]
+        signs = [sign for sign, after in pieces if not after]
 
     incidents: list[Incident] = []
     near: dict[int, list[Incident]] = defaultdict(list)  # those that reach into each span of bins
@@ -223,6 +231,25 @@ def _split_regimes(
         else:
             others.append(sign)
     return regimes, others
+
+
+def _step_after(
+    sign: Sign, lasting: dict[int, list[Sign]], network: Network, estimate: Estimate, span: int
+) -> Sign | None:
+    """Return the lasting step whose old level this event is a piece of.
+
+    If the new level is taken for nominal, rival flows may share the old one out in short events.
+    """
+    for link in sorted(sign.links):
+        if step := next((step for step in lasting[link] if step.start > sign.start), None):
+            bins = slice(sign.start, min(sign.end + 1, step.start))
+            loads = network.values[:, link]
+            old = median(loads[max(step.start - span, 0) : step.start])
+            level, nominal = median(loads[bins]), median(estimate.nominal[bins, link])
+            least = 0 if sign.end >= step.start - span else 0.25  # a trend sets out early
+            if abs(level - old) < abs(step.size) / 2 and (nominal - level) / step.size > least:
+                return step
+    return None
 
 
 def _distance(sign: Sign, step: Sign) -> int:

@@ -76,9 +76,9 @@ def test_causes_at_other_times_stay_apart_and_the_graver_leads(routing):
 
 
 @either_way
-@pytest.mark.parametrize("at", [80, 200, 330])
-def test_a_permanent_step_is_dated_by_the_step(at, routing):
-    traffic = smooth()
+@pytest.mark.parametrize(("at", "seed"), [(80, 0), (110, 1), (110, 2), (200, 0), (330, 0)])
+def test_a_permanent_step_is_dated_by_the_step(at, seed, routing):
+    traffic = smooth(seed=seed)
     traffic.loc[traffic.index[at:], LONG] += 600
     found = detect(traffic, routing)
     assert spans(found)[0][0] == at
