@@ -109,3 +109,13 @@ def test_every_method_can_be_drawn():
         assert line.get_label() == entry["label"]
     with pytest.raises(KeyError, match=r"methods\.yaml"):
         style.method("unheard of")
+
+
+def test_a_result_of_format_1_opens_whole():
+    path = ROOT / "tests/workflow/samples/result-1.npz"
+    values, reader = store.load(path), job(old=[path])
+    table = pd.DataFrame({"method": ["a", "é"], "cost": [1.5, np.nan]})
+    pd.testing.assert_frame_equal(values["t"], table)
+    assert (values["x"].tolist(), values["n"]) == ([[1, 0], [0, 1]], 3)
+    assert store.load_meta(path)["params"] == {"rank": 2}
+    assert (reader.sources(), reader.remarks()) == ({"synthetic": False}, [])
