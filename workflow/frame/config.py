@@ -16,7 +16,7 @@ from workflow.frame import ROOT
 PRESETS = ("smoke", "default", "paper")
 
 
-class _Loader(yaml.SafeLoader):
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """Reads 1e-4 as a number, which YAML 1.1 does not."""
 
 
