@@ -23,7 +23,7 @@ lint unit smoke graph: export SLURM_CONF = /dev/null
 
 # Snakemake works in a temporary folder here, and leaves figures/ and data/ alone.
 SCRATCH = dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT
-SMOKE = $(BIN)/snakemake figures/all --directory "$$dir" --quiet rules $(ARGS) --config preset=smoke
+SMOKE = $(BIN)/snakemake $(1) --directory "$$dir" --quiet rules $(ARGS) --config preset=smoke
 CONTROLS = $(BIN)/python -m workflow.check_claims "$$dir/figures/claims.csv"
 
 lint: $(READY)
@@ -38,8 +38,9 @@ unit: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
 smoke: $(READY)
-	$(SCRATCH) && $(SMOKE) && $(CONTROLS) && $(SMOKE) --report "$$dir/report.html" \
-	$(if $(SRRM_DATA),&& $(SMOKE) traffic=abilene2003 && $(CONTROLS))
+	$(SCRATCH) && $(call SMOKE,figures/all) && $(CONTROLS) && \
+	$(call SMOKE,figures/all) --report "$$dir/report.html" \
+	$(if $(SRRM_DATA),&& $(call SMOKE,figures/claims.csv) traffic=abilene2003 && $(CONTROLS))
 
 wheel: $(READY)
 	PYTHON='$(PYTHON)' tests/check_wheel.sh
