@@ -2,16 +2,75 @@
 
 PLOTS["best_response"] = {
     "fig1": Reads(
-        "largest_entry", "row_sum", "gaussian", "own_largest_entry", "own_row_sum", "own_gaussian"
+        *("one_per_column", "largest_entry", "row_sum", "gaussian"),
+        *("own_one_per_column", "own_largest_entry", "own_row_sum", "own_gaussian"),
     ),
 }
 CLAIMS["best_response"] = {
-    "fig1": Reads("largest_entry", "row_sum", "gaussian"),
+    "fig1": Reads("one_per_column", "long_admm", "largest_entry", "row_sum", "gaussian"),
 }
 
 
+rule best_response_one_per_column:
+    """Fig. 1(a): the race with one 1 in each column of D, and its variants."""
+    input:
+        code=stamp("best_response_one_per_column"),
+    output:
+        "data/results/{run}/best_response/one_per_column-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/one_per_column-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/one_per_column-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(10, paper=20),
+    params:
+        config=section("best_response", "race", "one_per_column", split="draws"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/race.py", name="one_per_column", threads="1")
+
+
+rule best_response_long_admm:
+    """Fig. 1: ADMM on a small problem, for as long as it needs."""
+    input:
+        code=stamp("best_response_long_admm"),
+    output:
+        "data/results/{run}/best_response/long_admm.npz",
+    log:
+        "data/logs/{run}/best_response/long_admm.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/long_admm.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=request(1000),
+        runtime=request(10, paper=20),
+    params:
+        config=section(
+            "best_response",
+            "long_admm",
+            "race.rank_bound",
+            "race.tol",
+            "one_per_column.model",
+            "one_per_column.rank",
+            "one_per_column.density",
+            "one_per_column.noise",
+            "one_per_column.rank_share",
+            "one_per_column.sparse_share",
+            "one_per_column.norm",
+            "one_per_column.c",
+        ),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/long_admm.py")
+
+
 rule best_response_largest_entry:
-    """Fig. 1(a): the race, with the weight read as a share of the largest entry."""
+    """Fig. 1(b): the race with half of D's entries 1."""
     input:
         code=stamp("best_response_largest_entry"),
     output:
@@ -34,7 +93,7 @@ rule best_response_largest_entry:
 
 
 rule best_response_row_sum:
-    """Fig. 1(b): the race, with the weight read as a share of the largest row sum."""
+    """Fig. 1(c): the same, with the weight read as a share of the largest row sum."""
     input:
         code=stamp("best_response_row_sum"),
     output:
@@ -57,7 +116,7 @@ rule best_response_row_sum:
 
 
 rule best_response_gaussian:
-    """Fig. 1(c): the race on the Gaussian case of the first author's later code."""
+    """Fig. 1(d): the race on the Gaussian case of the first author's later code."""
     input:
         code=stamp("best_response_gaussian"),
     output:
@@ -79,8 +138,31 @@ rule best_response_gaussian:
         stage("solve", "best_response/experiments/race.py", name="gaussian", threads="1")
 
 
-rule best_response_own_largest_entry:
+rule best_response_own_one_per_column:
     """Fig. 1(a): a solver in `solvers`, on the same draws."""
+    input:
+        code=stamp("best_response_own_one_per_column"),
+    output:
+        "data/results/{run}/best_response/own/{solver}/one_per_column-{draws}.npz",
+    log:
+        "data/logs/{run}/best_response/own/{solver}/one_per_column-{draws}.log",
+    benchmark:
+        "data/benchmarks/{run}/best_response/own/{solver}/one_per_column-{draws}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: workflow.cores  # timed, so it runs alone
+    resources:
+        mem_mb=request(1000, paper=4000),
+        runtime=request(30, paper=120),
+    params:
+        config=section("best_response", "race", "one_per_column", split="draws", solver="decompose"),
+        files=files,
+    shell:
+        stage("solve", "best_response/experiments/own_race.py", name="one_per_column", threads="1")
+
+
+rule best_response_own_largest_entry:
+    """Fig. 1(b): a solver in `solvers`, on the same draws."""
     input:
         code=stamp("best_response_own_largest_entry"),
     output:
@@ -103,7 +185,7 @@ rule best_response_own_largest_entry:
 
 
 rule best_response_own_row_sum:
-    """Fig. 1(b): a solver in `solvers`, on the same draws."""
+    """Fig. 1(c): a solver in `solvers`, on the same draws."""
     input:
         code=stamp("best_response_own_row_sum"),
     output:
@@ -126,7 +208,7 @@ rule best_response_own_row_sum:
 
 
 rule best_response_own_gaussian:
-    """Fig. 1(c): a solver in `solvers`, on the same draws."""
+    """Fig. 1(d): a solver in `solvers`, on the same draws."""
     input:
         code=stamp("best_response_own_gaussian"),
     output:

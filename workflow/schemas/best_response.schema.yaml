@@ -8,13 +8,13 @@ properties:
       cpu_seconds: {type: [number, "null"], exclusiveMinimum: 0}
       tol: &positive {type: number, exclusiveMinimum: 0}
   largest_entry: &case
-    properties:
+    properties: &keys
       draws:
         type: array
         minItems: 1
         uniqueItems: true
         items: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
-      model: {enum: [binary, gaussian]}
+      model: {enum: [one_per_column, binary, gaussian]}
       n_links: *count
       rank: *count
       density: {type: number, minimum: 0, maximum: 1}
@@ -32,3 +32,14 @@ properties:
           own: *count
   row_sum: *case
   gaussian: *case
+  one_per_column:
+    properties:
+      <<: *keys
+      small_c: *positive
+  long_admm:
+    properties:
+      n_draws: *count
+      n_links: *count
+      n_flows: *count
+      n_bins: *count
+      max_iter: *count

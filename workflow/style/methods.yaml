@@ -21,9 +21,14 @@ svt: {label: Centralized SVT, color: vermilion, linestyle: "--"}
 rls: {label: Online RLS (Algorithm 2), color: vermilion, linestyle: "--", marker: o}
 sgd: {label: Stochastic gradient, color: orange, linestyle: ":", marker: s}
 nesterov: {label: With momentum (Algorithm 3), color: green, linestyle: "-.", marker: "^"}
+rebalanced: {label: "Algorithm 2, rebalanced", color: purple, linestyle: "-", marker: D}
 p1: {label: "(P1)", color: vermilion, linestyle: "--"}
 tomogravity: {label: Tomogravity (Zhang et al.), color: green, linestyle: "-.", marker: s}
 p5: {label: "(P5)", color: blue, linestyle: "-."}
+past_mean: {label: Mean of the past periods, color: grey, linestyle: ":"}
+e_sum: {label: "Sum, $e_{x+a}$", color: black, linestyle: "-", marker: o}
+e_x: {label: "Nominal, $e_x$", color: blue, linestyle: ":", marker: v}
+e_a: {label: "Anomalous, $e_a$", color: vermilion, linestyle: "--", marker: "^"}
 
 dadmm: {label: D-ADMM, color: blue, linestyle: "-", marker: o}
 zhu: {label: "Zhu et al. [16]", color: vermilion, linestyle: "--", marker: s}
@@ -36,6 +41,8 @@ nesterov_multipliers: {label: "Double-looped Nesterov", color: black, linestyle:
 
 best_response: {label: Parallel best response, color: green, linestyle: "-", marker: o}
 factored_admm: {label: Factored ADMM, color: orange, linestyle: "--", marker: s}
+bcd_recomputed: {label: "BCD, no kept residual (extrapolated)", color: sky, linestyle: "--"}
+least_cost: {label: Least cost found, color: purple, linestyle: ":"}
 lower_bound: {label: Certified lower bound, color: purple, linestyle: ":"}
 
 ours: {label: "srrm, defaults", color: black, linestyle: "-", marker: o}

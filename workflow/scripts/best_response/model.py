@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from srrm import Problem
 from srrm._linalg import spectral_norm
@@ -20,7 +21,12 @@ def draw_problem(params: dict[str, Any], rng: np.random.Generator) -> Problem:
     n_links, n_flows, n_bins, rank = (params[k] for k in ("n_links", "n_flows", "n_bins", "rank"))
     support = rng.random((n_flows, n_bins)) < params["density"]
     sparse = np.zeros(support.shape)
-    if params["model"] == "binary":
+    routing: Any
+    if params["model"] == "one_per_column":
+        ones = (rng.integers(n_links, size=n_flows), np.arange(n_flows))
+        routing = csr_array((np.ones(n_flows), ones), (n_links, n_flows))
+        sparse[support] = rng.choice([-1.0, 1.0], support.sum())
+    elif params["model"] == "binary":
         routing = 1.0 * (rng.random((n_links, n_flows)) < 0.5)
         sparse[support] = rng.choice([-1.0, 1.0], support.sum())
     else:

@@ -62,6 +62,9 @@ def _timed(
         noted = iteration if wanted else noted
         row = {"iteration": iteration, "cpu_seconds": seconds, "cost": np.nan}
         row |= point.extras() if point.extras else {}
+        if "cost_at_a" in row:  # the first author's code scores ADMM there
+            row |= {"cost": row["cost_at_a"], "cost_at_b": row["cost"]}
+            del row["cost_at_a"]
         rows.append(row)
         point.last |= row["cost"] <= target
         point.due = point.last or point.due or (wanted and np.isnan(row["cost"]))

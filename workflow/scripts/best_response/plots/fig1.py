@@ -1,73 +1,93 @@
-"""Fig. 1: the objective by iteration and by CPU time, with a column for each case."""
+"""Fig. 1: the objective by iteration and by CPU time, with a row for each case."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from workflow import style
 from workflow.frame.job import Job
-from workflow.scripts.best_response.cases import CASES, CERTIFIED, optimum_gap
+from workflow.scripts.best_response import cases
+from workflow.scripts.best_response.cases import CASES, PAPERS, PUBLISHED_SECONDS
 from workflow.shared import own
+from workflow.style.draws import band, mark_published
 
-_SOLVERS = ("best_response", "bcd", "factored_admm", "auto")
-_ROWS = (("iteration", "cost"), ("cpu_seconds", "cost"), ("cpu_seconds", "excess"))
+_SOLVERS = ("best_response", "bcd", "bcd_recomputed", "factored_admm", "auto")
+_COLUMNS = (("iteration", "cost"), ("cpu_seconds", "cost"), ("cpu_seconds", "excess"))
 _LABELS = {
     "iteration": "Iteration",
     "cpu_seconds": "CPU time (s)",
     "cost": "Objective",
     "excess": "Relative excess",
 }
-_FLOOR = 1e-7
+_FLOORS = {True: 1e-7, False: 1e-3}  # of the excess, by whether the level is certified
+_MARKS = {"markevery": (0.05, 0.25), "markerfacecolor": "white"}
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    figure, axes = style.subplots(3, len(CASES), height=2.1)
+    figure, axes = style.subplots(len(CASES), len(_COLUMNS), height=1.95)
     tables: list[pd.DataFrame] = []
     legend: dict[object, Artist] = {}
-    looks = {s: style.method(s, markevery=(0.05, 0.25), markerfacecolor="white") for s in _SOLVERS}
-    looks["auto"]["label"] = "srrm's default solver"
-    for column, (case, title) in enumerate(CASES.items()):
-        curves, ends = job.table(case, "curves"), job.table(case, "ends")
-        for theirs in own.tables(job, f"own_{case}", "curves"):
-            name = theirs["solver"].iloc[0]
-            looks[name] = style.method(name, markevery=(0.05, 0.25))
-            curves = pd.concat([curves, theirs.merge(ends[["draw", "bound"]].drop_duplicates())])
-        curves["excess"] = curves["cost"] / curves["bound"] - 1
-        level = "optimum" if optimum_gap(ends) <= CERTIFIED else "lower_bound"
-        for row, (x, y) in enumerate(_ROWS):
-            ax = axes[row, column]
-            for solver, look in looks.items():
-                if solver not in curves["solver"].to_numpy():
-                    continue
-                mean = _mean(curves[curves["solver"] == solver], x, y)
-                shown = mean["y"].clip(lower=_FLOOR if y == "excess" else 0)
-                ax.plot(mean["x"], shown, **look)
-                if len(mean) == 1:  # a line through one point is invisible
-                    ax.plot(mean["x"], shown, "o", color=look["color"])
-                tables.append(mean.assign(case=case, solver=solver, x_name=x, y_name=y))
-            ax.set(xscale="log", yscale="log" if y == "excess" else "linear", xlabel=_LABELS[x])
-            ax.minorticks_off()
+    for row, letter, (case, title) in zip(axes, "abcd", CASES.items(), strict=True):
+        level, certified = cases.levels(job.table(case, "curves"))
+        curves = cases.with_excess(_curves(job, case), level)
+        curves["excess"] = curves["excess"].clip(lower=_FLOORS[certified])
+        for ax, (x, y) in zip(row, _COLUMNS, strict=True):
+            drawn = _draw_curves(ax, curves, x, y)
             if y == "cost":
-                bound = ends["bound"].mean()
-                ax.axhline(bound, **style.method(level, linewidth=0.9), zorder=3)
-                ax.set_ylim(0.9 * bound, min(ax.get_ylim()[1], 4 * bound))
+                name, height = "optimum" if certified else "least_cost", level.median()
+                ax.axhline(height, **style.method(name, linewidth=0.9), zorder=3)
+                low = 0.93 * min(level.min(), curves["cost"].min())
+                ax.set_ylim(low, min(ax.get_ylim()[1], 4 * height))
                 ax.ticklabel_format(axis="y", scilimits=(0, 0))
-                names = {"case": case, "solver": level, "x_name": x, "y_name": y}
-                tables.append(pd.DataFrame({"y": [bound], **names}))
-            axes[row, 0].set_ylabel(_LABELS[y])
+                drawn.append(pd.DataFrame({"y": [height], "solver": name}))
+                if case == PAPERS and x == "cpu_seconds":
+                    times = [*PUBLISHED_SECONDS.values()]
+                    mark_published(ax, times, [height] * 2, label="Published times, at full size")
+                    drawn.append(pd.DataFrame({"x": times, "y": height, "solver": "published"}))
+            tables += [table.assign(case=case, x_name=x, y_name=y) for table in drawn]
             legend |= {line.get_label(): line for line in ax.get_legend_handles_labels()[0]}
-        draws = ends["draw"].nunique()
-        size = f"{job.parts(case)[0]['size']}, {draws} draw{'s' * (draws > 1)}"
-        style.panel(axes[0, column], "abc"[column], f"{title}\n{size}")
+        style.panel(row[0], letter, title)
+        size = f"{job.parts(case)[0]['size']}, {len(level)} draw{'s' * (len(level) > 1)}"
+        row[-1].set_title(size, loc="right")
     figure.legend(handles=[*legend.values()], loc="outside upper center", ncols=3)
-    return figure, pd.concat(tables)[["case", "solver", "x_name", "y_name", "x", "y"]]
+    columns = ["case", "solver", "x_name", "y_name", "x", "y", "least", "most"]
+    return figure, pd.concat(tables)[columns]
 
 
-def _mean(curves: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
-    """Average the draws, from when all have begun. A run that has ended keeps its last value."""
+def _curves(job: Job, case: str) -> pd.DataFrame:
+    """Return the race's curves, the extrapolated one, and those of the user's solvers."""
+    found = [curves := job.table(case, "curves"), *own.tables(job, f"own_{case}", "curves")]
+    if case == PAPERS:
+        bcd = curves[curves["solver"] == "bcd"]
+        seconds = bcd["iteration"] * cases.sweep_seconds(job)["row"]
+        found.append(bcd.assign(solver="bcd_recomputed", cpu_seconds=seconds))
+    return pd.concat(found, ignore_index=True)
+
+
+def _draw_curves(ax: Axes, curves: pd.DataFrame, x: str, y: str) -> list[pd.DataFrame]:
+    present, drawn = [*curves["solver"].unique()], []
+    ours = [s for s in _SOLVERS if s in present and (s, x) != ("bcd_recomputed", "iteration")]
+    for solver in [*ours, *(s for s in present if s.startswith(own.PREFIX))]:
+        points = _on_one_grid(curves[curves["solver"] == solver], x, y)
+        look: dict[str, Any] = style.method(solver, **_MARKS)
+        if solver == "auto":
+            look["label"] = "srrm's default solver"
+        if points["x"].nunique() == 1:  # a line through one point is invisible
+            look |= {"marker": look.get("marker", "o"), "markevery": None}
+        drawn.append(band(ax, points, "x", "y", **look).assign(solver=solver))
+    ax.set(xscale="log", yscale="log" if y == "excess" else "linear")
+    ax.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+    ax.minorticks_off()
+    return drawn
+
+
+def _on_one_grid(curves: pd.DataFrame, x: str, y: str) -> pd.DataFrame:
+    """Give the draws the same x, from when all have begun. One that has ended keeps its last y."""
     draws = [curve for _, curve in curves.groupby("draw")]
     grid = np.unique(curves[x])
     grid = grid[grid >= max(curve[x].iloc[0] for curve in draws)]
-    values = [np.interp(grid, curve[x], curve[y]) for curve in draws]
-    return pd.DataFrame({"x": grid, "y": np.mean(values, axis=0)})
+    return pd.concat(pd.DataFrame({"x": grid, "y": np.interp(grid, c[x], c[y])}) for c in draws)
