@@ -12,21 +12,26 @@ link_counts:
 
 # Fig. 2: the synthetic model of Section V-A.
 duna:
-  n_bins: {smoke: 40, default: 380}
+  n_bins: {smoke: 40, default: 120, paper: 380}
   rank: 3
   rank_bound: 3
   density: {smoke: [0.01], default: [0.001, 0.01], paper: [0.001, 0.002, 0.005, 0.01]}
   noise: 0.01
-  # 1.5 times the noise's spectral norm. At 1.2, DUNA oscillates with the paper's c.
+  # 1.5 times the noise's spectral norm at 380 bins. At 1.2, DUNA oscillates with the paper's c.
   lam_ranks: {smoke: [1.2], default: [0.45]}
   # lam_sparse / lam_rank
-  ratios: {smoke: [0.14], default: [0.1, 0.14], paper: [0.07, 0.085, 0.1, 0.12, 0.14, 0.2]}
+  ratios: {smoke: [0.14], default: [0.05, 0.07, 0.085, 0.1, 0.12, 0.14, 0.2, 0.3]}
   tuning_tol: {smoke: 1e-2, default: 1e-4, paper: 1e-5}
   c: 0.1
   mu: 0.1
-  max_iter: {smoke: 30, default: 3000, paper: 10000}
+  other_cs: {smoke: [], default: [0.2, 0.4]}  # tried in turn if c does not converge
+  enough: 5e-4  # a run may stop this close to the optimal cost
+  consensus_density: 0.01  # the one at which the paper shows consensus
+  n_draws: {smoke: 1, default: 3, paper: 5}  # at that density
+  other_draws: 1  # at the others
+  max_iter: {smoke: 30, default: 5000}
   every: {smoke: 5, default: 25}  # iterations between plotted points
-  apg_max_iter: {smoke: 30, default: 1000, paper: 5000}
+  apg_max_iter: {smoke: 30, default: 2000, paper: 3000}
 
 fig2:
   shown_density: 0.01  # that of panel (a)
@@ -66,6 +71,7 @@ rank_bounds:
   lam_ranks: {smoke: [0.4], default: [0.3, 0.4, 0.6], paper: [0.2, 0.3, 0.35, 0.4, 0.6, 1]}
   ratios: {smoke: [1], default: [0.7, 1, 1.4], paper: [0.5, 0.7, 0.85, 1, 1.2, 1.4, 2]}
   tuning_tol: {smoke: 1e-2, default: 1e-4}
+  n_draws: {smoke: 1, default: 3, paper: 5}
   c: 2
   max_iter: {smoke: 30, default: 2000, paper: 5000}
   tol: 1e-4
@@ -81,8 +87,9 @@ netflow:
   lam_ranks: {smoke: [8], default: [8, 16, 32], paper: [4, 8, 11, 16, 23, 32]}
   ratios: {smoke: [1], default: [0.7, 1.4, 2.8], paper: [0.5, 0.7, 1, 1.4, 2, 2.8]}
   tuning_tol: {smoke: 1e-2, default: 1e-3, paper: 1e-4}
+  n_draws: {smoke: 1, default: 3, paper: 5}
   c: 5
-  max_iter: {smoke: 30, default: 600, paper: 5000}
+  max_iter: {smoke: 30, default: 600, paper: 3000}
   tol: 1e-3
 
 fig4:
@@ -94,8 +101,10 @@ completion:
   noises: [0.01, 0.1]
   missing: {smoke: [0.2], default: [0.2, 0.6]}
   # The c with the least cost after trial_iter is used.
-  cs: {smoke: [3], default: [1, 3], paper: [0.1, 1, 3, 10]}
+  cs: {smoke: [3], default: [0.3, 1, 3, 10], paper: [0.1, 0.3, 1, 3, 10]}
   trial_iter: {smoke: 5, default: 400, paper: 1000}
+  n_draws: {smoke: 1, default: 3, paper: 5}
+  tol: 1e-4
   duna_c: 0.1  # the only c that the paper prints, for comparison
   max_iter: {smoke: 20, default: 1500, paper: 10000}
   every: 4  # iterations between DMC's plotted points
@@ -108,10 +117,11 @@ prediction:
   lam_shares:  # of the least lam_rank that gives zero
     smoke: [0.3, 0.1]
     default: [0.5, 0.3, 0.2, 0.17, 0.14, 0.1, 0.05, 0.03, 0.01]
+  n_draws: {smoke: 1, default: 3, paper: 5}
   degree: 10  # mean, of the overlay that joins hosts whose own network is unknown
-  cs: {smoke: [1], default: [1, 3], paper: [0.1, 1, 3, 10]}
-  trial_iter: {smoke: 5, default: 200, paper: 1000}
-  max_iter: {smoke: 20, default: 1000, paper: 10000}
+  cs: {smoke: [1], default: [0.3, 1, 3], paper: [0.1, 0.3, 1, 3, 10]}
+  trial_iter: {smoke: 5, default: 150, paper: 500}
+  max_iter: {smoke: 20, default: 500, paper: 2000}
   tol: 1e-3
 
 # Fig. 6: robust PCA of one size x size matrix (Section V-D).
@@ -130,5 +140,6 @@ lattices:
   rank_bound: 5
   c: 0.1
   mu: 0.1
-  max_iter: {smoke: 20, default: 400, paper: 500}
+  n_starts: {smoke: 1, default: 3, paper: 5}
+  max_iter: {smoke: 20, default: 120}
   every: 5  # iterations between plotted points

@@ -10,7 +10,7 @@ PLOTS["decentralized"] = {
 }
 CLAIMS["decentralized"] = {
     "fig1": Reads("network", "link_counts"),
-    "fig2": Reads("duna"),
+    "fig2": Reads("duna", config=["duna.consensus_density"]),
     "fig3": Reads("labels", "snmp"),
     "fig4": Reads("rank_bounds", "netflow"),
     "fig5": Reads("completion", "prediction"),
@@ -63,7 +63,7 @@ rule decentralized_link_counts:
 
 
 rule decentralized_duna:
-    """Fig. 2: DUNA and centralized APG on one draw of Section V-A, at one density of anomalies."""
+    """Fig. 2: DUNA and centralized APG on draws of Section V-A, at one density of anomalies."""
     input:
         network=rules.decentralized_network.output,
         code=stamp("decentralized_duna"),

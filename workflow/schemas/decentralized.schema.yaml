@@ -23,6 +23,11 @@ properties:
       mu: *positive
       max_iter: *count
       every: *count
+      other_cs: {type: array, items: *positive}
+      enough: {type: number, minimum: 0}
+      consensus_density: *share
+      n_draws: *count
+      other_draws: *count
       apg_max_iter: *count
   fig2:
     properties: {shown_density: *share}
@@ -52,6 +57,7 @@ properties:
   rank_bounds:
     properties:
       <<: *tuned_run
+      n_draws: *count
       rows_per_agent: *count
       rank: *count
       density: *share
@@ -62,6 +68,7 @@ properties:
     properties:
       <<: *tuned_run
       density: *share
+      n_draws: *count
       least: *positive
       most: *positive
       other_scales: *weight_grid
@@ -73,6 +80,8 @@ properties:
       missing: {type: array, minItems: 1, items: {type: number, minimum: 0, exclusiveMaximum: 1}}
       cs: {type: array, minItems: 1, items: *positive}
       trial_iter: *count
+      n_draws: *count
+      tol: *positive
       duna_c: *positive
       every: *count
       max_iter: *count
@@ -82,6 +91,7 @@ properties:
       missing: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
       rank_bound: *count
       lam_shares: {type: array, minItems: 1, items: *share}
+      n_draws: *count
       degree: {type: integer, minimum: 2}
       cs: {type: array, minItems: 1, items: *positive}
       trial_iter: *count
@@ -94,6 +104,7 @@ properties:
   lattices:
     properties:
       sides: {type: array, items: {type: integer, minimum: 2}, minItems: 1, uniqueItems: true}
+      n_starts: *count
       rank_bound: *count
       c: *positive
       mu: *positive

@@ -34,14 +34,15 @@ def tune_pursuit(
     return best(within_bound(grid, rank_bound), "error"), grid
 
 
-def run_agents(job: Job, data: np.ndarray, routing: Any = None, **options: Any) -> srrm.Result:
+def run_agents(
+    job: Job, data: np.ndarray, routing: Any = None, draw: int = 0, **options: Any
+) -> srrm.Result:
     """Run the paper's iteration for at most ``max_iter`` steps; the caller reports its gap."""
     params = job.params
     options = {"c": params["c"], "max_iter": params["max_iter"]} | options
+    seed = job.seed("start", draw) if draw else job.seed("start")
     with warnings.catch_warnings(action="ignore", category=srrm.ConvergenceWarning):
-        return srrm.decentralized.decompose(
-            data, routing, tol=params["tol"], seed=job.seed("start"), **options
-        )
+        return srrm.decentralized.decompose(data, routing, tol=params["tol"], seed=seed, **options)
 
 
 def _agents(job: Job, rows: str) -> tuple[nx.Graph, list[Any]]:

@@ -7,6 +7,8 @@ import numpy as np
 from srrm.datasets import Sample, decentralized_model
 from workflow.frame.job import Job
 
+ARRIVED = 1.1  # times the optimum's error in A
+
 
 def problem(job: Job, seed: int) -> tuple[Sample, dict[str, Any]]:
     """Return the draw of Section V-D and its weights.

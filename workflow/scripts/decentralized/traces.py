@@ -12,12 +12,12 @@ from srrm.datasets import Sample
 from srrm.metrics import relative_error
 
 
-def central(sample: Sample, solver: str, **options: Any) -> pd.DataFrame:
-    """Run a centralized solver; return its history with error and CPU time."""
+def central(sample: Sample, solver: str, enough: float = 0, **options: Any) -> pd.DataFrame:
+    """Run a centralized solver until its cost is ``enough``; return its error and CPU time."""
     rows = []
     cpu, own, clocks = 0.0, 0.0, (process_time(), perf_counter())
 
-    def note(state: Any) -> None:
+    def note(state: Any) -> bool:
         nonlocal cpu, own, clocks
         # The solver's own time leaves out scoring, but is by the wall clock. Weigh it by the
         # share of a core that this process had, so that other jobs do not lengthen it.
@@ -25,6 +25,7 @@ def central(sample: Sample, solver: str, **options: Any) -> pd.DataFrame:
         cpu, own = cpu + share * (state.seconds - own), state.seconds
         rows.append((relative_error(state.sparse, sample.sparse), cpu, cpu))
         clocks = process_time(), perf_counter()
+        return bool(state.objective <= enough)
 
     with warnings.catch_warnings(action="ignore", category=srrm.ConvergenceWarning):
         fit = srrm.decompose(sample.loads, sample.routing, solver=solver, callback=note, **options)
@@ -33,27 +34,32 @@ def central(sample: Sample, solver: str, **options: Any) -> pd.DataFrame:
 
 
 def decentralized(
-    sample: Sample, every: int, watch: Callable[[Any], None] | None = None, **options: Any
+    sample: Sample,
+    every: int,
+    watch: Callable[[Any], bool | None] | None = None,
+    *,
+    stop_at: float = 0,
+    early: bool = True,
+    **options: Any,
 ) -> pd.DataFrame:
-    """Run the agents for all ``max_iter`` iterations; return the history with the error.
+    """Run the agents until ``watch`` or an error under ``stop_at`` ends it; return the history.
 
-    Observing costs more than iterating, so only each ``every``-th iteration is seen. A short
-    run from the same start fills in the first few, for a logarithmic axis; their times are
-    interpolated.
+    Observing costs more than iterating, so only each ``every``-th iteration is seen. If ``early``,
+    a short run from the same start fills in the first few, for a logarithmic axis; their times
+    are interpolated.
     """
     errors = []
 
-    def note(state: Any) -> None:
+    def note(state: Any) -> bool:
         errors.append(relative_error(state.sparse, sample.sparse))
-        if watch is not None:
-            watch(state)
+        return bool(watch and watch(state)) or errors[-1] < stop_at
 
     def history(record: int, max_iter: int) -> pd.DataFrame:
         given: dict[str, Any] = {"record": record, "max_iter": max_iter, "tol": 0, "callback": note}
         given = options | given
         return srrm.decentralized.decompose(sample.loads, sample.routing, **given).history
 
-    first = min(every, options["max_iter"]) - 1
+    first = min(every, options["max_iter"]) - 1 if early else 0
     runs = [history(1, first)] if first else []
     runs.append(history(every, options["max_iter"]))
     if first:  # Two runs' clocks do not join up, and the short run also loads the compiled code.

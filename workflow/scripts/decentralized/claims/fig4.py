@@ -2,47 +2,72 @@
 
 from collections.abc import Iterator
 
-from workflow.frame.claim import Claim
+import pandas as pd
+
+from workflow.frame.claim import Claim, Control, spread
 from workflow.frame.job import Job
+from workflow.shared.claims import listed
 
 _COST, _ERROR = 1e-3, 0.05  # relative to the centralized estimator's
 _PUBLISHED, _TOLERANCE = 0.98, 0.02
 
 
 def check(job: Job) -> Iterator[Claim]:
-    synthetic = job.load("rank_bounds")
-    curves = synthetic["curves"]
-    central = curves[curves["method"] == "admm"].iloc[-1]
-    for bound, curve in curves[curves["rank_bound"] >= synthetic["rank"]].groupby("rank_bound"):
-        last = curve.iloc[-1]
-        excess = last["objective"] / central["objective"] - 1
-        yield Claim(
-            f"DRPCA approaches the centralized estimator with ρ = {bound:g}",
-            published="converges to it",
-            measured=f"error {last['error']:.4f} against {central['error']:.4f}; "
-            f"cost {excess:.0e} above",
-            holds=excess <= _COST and abs(last["error"] / central["error"] - 1) <= _ERROR,
-            note=f"Holds if the cost is within {_COST:.1%} and the error in A within {_ERROR:.0%} "
-            f"of the centralized ones. After {last['iteration']} iterations, with weights tuned on "
-            f"the truth; the centralized answer has a gap of {central['gap']:.0e}.",
-            inputs=["rank_bounds"],
-        )
+    yield from _convergence(job)
+    yield _detection(job)
 
-    fit = job.load("netflow")
-    least, most = fit["sizes"]
-    others = "".join(
-        f" With spikes {scale:g} times that size and the same weights, P_D is {rate:.2f}."
-        for scale, rate in zip(fit["other_scales"], fit["other_detections"], strict=True)
-    )
+
+def _convergence(job: Job) -> Iterator[Claim]:
+    synthetic = job.load("rank_bounds")
+    ends = synthetic["ends"][synthetic["ends"]["rank_bound"] >= synthetic["rank"]]
+    if ends.empty:  # the paper claims nothing of a bound below the rank
+        return
+
+    def close(error: pd.Series, cost: pd.Series) -> pd.Series:
+        same_error = (error / ends["optimal_error"] - 1).abs() <= _ERROR
+        return (same_error & (cost / ends["optimal_cost"] - 1 <= _COST)).groupby(ends["draw"]).all()
+
+    excess = ends["cost"] / ends["optimal_cost"] - 1
+    worst = excess.groupby(ends["rank_bound"]).max()
     yield Claim(
+        f"DRPCA approaches the centralized estimator at ρ = {listed(worst.index)}",
+        published="converges to it",
+        measured=f"error {spread(ends['error'])} against {spread(ends['optimal_error'])}; "
+        f"cost at most {excess.max():.0e} above",
+        holds=close(ends["error"], ends["cost"]),
+        where="Section V-B, Fig. 4(a)",
+        control=Control(
+            "All zeros",
+            f"error {spread(ends['zero_error'])}",
+            close(ends["zero_error"], ends["zero_cost"]),
+        ),
+        note=f"Holds if, at every ρ, the cost is within {_COST:.1%} and the error in A within "
+        f"{_ERROR:.0%} of the certified optimum's. The weights are tuned on the first draw.",
+        cause=f"The run is too short for the rank bound: after at most {ends['iterations'].max()} "
+        f"iterations, the cost is above the optimum by up to {listed(worst, '.0e')}, by ρ.",
+        guess=True,
+        inputs=["rank_bounds"],
+    )
+
+
+def _detection(job: Job) -> Claim:
+    fit, needed = job.load("netflow"), _PUBLISHED - _TOLERANCE
+    rates, (least, most) = fit["rates"], fit["sizes"]
+    return Claim(
         f"DRPCA's detection rate of injected spikes at P_FA = {fit['false_alarm']}",
         published=_PUBLISHED,
-        measured=fit["detection"],
-        holds=fit["detection"] >= _PUBLISHED - _TOLERANCE,
-        note=f"Holds if at most {_TOLERANCE} lower. As in the paper, the spikes are added to the "
-        "estimated nominal flows, which have no noise. It gives no size: ours are "
-        f"{least:g} to {most:g} mean flows.{others} The weights are tuned on the truth. After "
-        f"{fit['iterations']} iterations the cost differs from the centralized one by "
-        f"{fit['objective'] / fit['central_objective'] - 1:+.2%}.",
+        measured=spread(rates["drpca"], ".3f"),
+        holds=rates["drpca"] >= needed,
+        where="Section V-B, Fig. 4(b)",
+        control=Control(
+            "Shuffled scores", spread(rates["shuffled"], ".3f"), rates["shuffled"] >= needed
+        ),
+        note=f"Holds if at most {_TOLERANCE} lower. The paper gives no size of spike: ours are "
+        f"{least:g} to {most:g} mean flows, and at {listed(fit['other_scales'])} times that, with "
+        f"the same weights, P_D is {listed(fit['other_detections'], '.2f')}. The distance from "
+        f"each flow's median alone scores {spread(rates['median'], '.2f')}.",
+        cause="The spikes are smaller than the paper's, or the run too short: the cost ends "
+        f"{fit['objective'] / fit['central_objective'] - 1:+.2%} from the centralized one.",
+        guess=True,
         inputs=["netflow"],
     )

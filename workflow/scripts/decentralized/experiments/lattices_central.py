@@ -16,10 +16,12 @@ def run(job: Job) -> dict[str, Any]:
     # First, so that loading compiled code is not timed.
     optimum = srrm.decompose(sample.loads, **weights)
     limits = {key: job.params[key] for key in ("tol", "max_iter")}
+    limits["enough"] = optimum.objective * (1 + limits["tol"])
     curves = [traces.central(sample, name, **weights, **limits) for name in ("admm", "auto")]
     return {
         "errors": pd.concat(curves, ignore_index=True),
         "optimal_error": relative_error(optimum.sparse, sample.sparse),
+        "optimal_cost": optimum.objective,
         "size": job.params["size"],
         # The lattices draw the same data from this; at 2500 × 2500 that beats storing it.
         "data_seed": str(seed),

@@ -11,7 +11,7 @@ import pandas as pd
 import srrm
 from srrm.io import InputError
 from srrm.metrics import relative_error
-from workflow.frame.job import Job
+from workflow.frame.job import Job, remark
 from workflow.scripts.decentralized.dmc import fastest_c, run_dmc
 from workflow.shared.traces import picked
 from workflow.shared.tuning import rank_of, widened, within_bound
@@ -20,6 +20,8 @@ from workflow.shared.tuning import rank_of, widened, within_bound
 def run(job: Job) -> dict[str, Any]:
     """Store the measured ``cells``, the ``grid`` of weights and a summary of the run."""
     params, latency = job.params, job.load("latency")
+    for label in job.sources():  # the paper's own latencies were not found
+        job.name_data(label, stand_in=True)
     delays = latency["delays"][: params["n_hosts"], : params["n_hosts"]]
     measured = ~np.isnan(delays)
     if measured.sum() < len(delays):
@@ -36,11 +38,19 @@ def run(job: Job) -> dict[str, Any]:
     grid = widened(partial(_tune, data, hidden, truth), params["lam_shares"], rank_bound)
     allowed = within_bound(grid, rank_bound, "prediction.lam_shares")
     chosen = allowed.loc[allowed["error"].idxmin()]
+    if len(grid) > 1 and chosen["lam_rank"] in (grid["lam_rank"].min(), grid["lam_rank"].max()):
+        remark(f"A tuned lam_rank is on the edge of its grid ({chosen['lam_rank']:.3g}).")
     graph = _graph(job, latency, len(delays))
     problem = {"graph": graph, "owner": range(len(delays)), "rank": rank_bound}
     problem["lam_rank"] = chosen["lam_rank"]
     c = fastest_c(job, data, **problem)
-    fit = run_dmc(job, data, c, tol=params["tol"], max_iter=params["max_iter"], **problem)
+    problem |= {"tol": params["tol"], "max_iter": params["max_iter"]}
+    fit = run_dmc(job, data, c, **problem)
+    errors = [_errors(delays, hidden, unit * fit.low_rank)]
+    for draw in range(1, params["n_draws"]):
+        others = _hide(measured, params["missing"], job.rng("hidden", draw))
+        again = run_dmc(job, np.where(others, np.nan, delays) / unit, c, draw, **problem)
+        errors.append(_errors(delays, others, unit * again.low_rank))
 
     source, target = np.nonzero(measured)
     cells = {
@@ -53,6 +63,7 @@ def run(job: Job) -> dict[str, Any]:
     }
     return {
         "cells": pd.DataFrame(cells),
+        "errors": pd.DataFrame(errors),
         "grid": grid,
         "missing": params["missing"],
         "rank_bound": rank_bound,
@@ -62,6 +73,17 @@ def run(job: Job) -> dict[str, Any]:
         "iterations": fit.iterations,
         "spectrum": np.linalg.svdvals(np.where(measured, delays, np.nanmean(delays))),
         **picked(latency, "unit"),
+    }
+
+
+def _errors(delays: np.ndarray, hidden: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
+    """Score a prediction and the mean observed delay, on the hidden cells and on all."""
+    measured = ~np.isnan(delays)
+    mean = np.full(delays.shape, delays[measured & ~hidden].mean())
+    return {
+        f"{name}_{where}": relative_error(guess[cells], delays[cells])
+        for name, guess in (("dmc", predicted), ("mean", mean))
+        for where, cells in (("hidden", hidden), ("all", measured))
     }
 
 

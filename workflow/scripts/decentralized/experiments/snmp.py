@@ -9,9 +9,10 @@ import pandas as pd
 from srrm.metrics import roc
 from workflow.frame.job import Job
 from workflow.scripts.decentralized.anomalies import on_internet2
-from workflow.shared.baselines import baseline_rocs
+from workflow.shared.baselines import baseline_rocs, cell_scores, usable_ranks
 from workflow.shared.benchmark import FALSE_ALARM, fit_grid
 from workflow.shared.curves import roc_table
+from workflow.shared.labelling import rates_by_labelling
 from workflow.shared.tuning import best, widened, within_bound
 
 
@@ -26,7 +27,8 @@ def run(job: Job) -> dict[str, Any]:
         return grid
 
     grid = widened(search, params["lam_ranks"], params["rank_bound"])
-    weights = best(within_bound(grid, params["rank_bound"]), "detection", largest=True)
+    allowed = within_bound(grid, params["rank_bound"])
+    weights = best(allowed, "detection", largest=True)
     central = fits[*weights.values()]
     ceiling = 2 * central.objective
     estimate, summary = on_internet2(job, loads, routing, weights, ceiling)
@@ -35,7 +37,21 @@ def run(job: Job) -> dict[str, Any]:
     if adaptive:
         budget = max(1, params["max_iter"] // 4)
         estimate, summary = on_internet2(job, loads, routing, weights, c=None, max_iter=budget)
+    scores = {
+        "duna": [estimate],
+        "optimum": [fits[row.lam_rank, row.lam_sparse].sparse for row in allowed.itertuples()],
+        "pca": [
+            cell_scores("pca", loads, routing, rank)
+            for rank in usable_ranks(params["pca_ranks"], loads)
+        ],
+    }
+    shuffled = job.rng("shuffle").permutation(np.abs(estimate).ravel()).reshape(estimate.shape)
     return {
+        "labellings": rates_by_labelling(
+            data, scores, FALSE_ALARM, tol=max(1e-3, params["tuning_tol"])
+        ),
+        "shuffled_roc": roc_table(shuffled, truth, method="shuffled"),
+        "shuffled_flags": shuffled >= roc(shuffled, truth).threshold_at(FALSE_ALARM),
         "roc": roc_table(np.abs(estimate), truth, method="duna"),
         "central_roc": roc_table(np.abs(central.sparse), truth, method="optimum"),
         "pca_roc": baseline_rocs(loads, routing, truth, params["pca_ranks"], ["pca"]),

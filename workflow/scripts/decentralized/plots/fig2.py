@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.scripts.decentralized.bands import error_band
 from workflow.shared import own
 
 _AGENT_COLORS = ("sky", "green", "orange", "purple")
@@ -18,13 +19,13 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     density, noise = job.params["shown_density"], job.parts("duna")[0]["noise"]
     consensus, errors = job.table("duna", "consensus"), job.table("duna", "errors")
     errors = pd.concat([errors, *own.tables(job, "own_duna", "errors")], ignore_index=True)
-    consensus = consensus[consensus["density"] == density]
+    consensus = consensus.query("chosen and draw == 0 and density == @density")
     if consensus.empty:
         raise ValueError(f"fig2.shown_density is {density}, which is not in duna.density.")
 
     shown = _draw_consensus(left, consensus)
-    style.panel(left, "a", rf"Consensus, $\sigma = {noise:g}$, $\pi = {density:g}$")
-    _draw_errors(right, errors)
+    style.panel(left, "a", rf"Consensus, $\pi = {density:g}$, $c = {shown['c'].iloc[0]:g}$")
+    errors = _draw_errors(right, errors)
     style.panel(right, "b", rf"Estimation, $\sigma = {noise:g}$")
     return figure, pd.concat([shown.assign(panel="a"), errors.assign(panel="b")])
 
@@ -46,21 +47,32 @@ def _draw_consensus(ax: Axes, consensus: pd.DataFrame) -> pd.DataFrame:
     return consensus[consensus["agent"].isin(agents)]
 
 
-def _draw_errors(ax: Axes, errors: pd.DataFrame) -> None:
+def _draw_errors(ax: Axes, errors: pd.DataFrame) -> pd.DataFrame:
+    """Draw each solver's band, and DUNA at the printed penalty where the trial passed it over."""
     keys = [Line2D([], [], **style.method(name)) for name in errors["solver"].unique()]
-    for (density, curves), mark in zip(errors.groupby("density"), style.case_marks(), strict=False):
-        for solver, curve in curves.groupby("solver"):
-            look = style.method(solver, **mark)
-            every = (0.1, 0.2) if len(curve) > 1 else None  # a user's solver may not iterate
-            ax.plot(curve["iteration"], curve["error"], markevery=every, **look)
+    drawn, passed_over = [], errors[errors["printed"] & ~errors["chosen"]]
+    if len(passed_over):
+        label = f"DUNA, printed $c = {passed_over['c'].iloc[0]:g}$"
+        printed = style.method("duna", label=label, color=style.COLORS["grey"], linewidth=0.7)
+        keys.append(Line2D([], [], **printed))
+        for density, curves in passed_over.groupby("density"):
+            line = error_band(ax, curves, **printed)
+            drawn.append(line.assign(solver="duna, printed c", density=density))
+    chosen = errors[errors["chosen"]].groupby("density")
+    for (density, case), mark in zip(chosen, style.case_marks(), strict=False):
+        for solver, curves in case.groupby("solver"):
+            every = (0.1, 0.2) if len(curves) > 1 else None  # a user's solver may not iterate
+            line = error_band(ax, curves, markevery=every, **style.method(solver, **mark))
+            drawn.append(line.assign(solver=solver, density=density))
         keys.append(Line2D([], [], color="0.2", ls="none", label=rf"$\pi = {density:g}$", **mark))
     ax.set(
         xscale="log",
-        ylim=(0, None),
         xlabel="Iteration $k$",
         ylabel=r"$\|\hat{\mathbf{A}}[k] - \mathbf{A}_0\|_F \,/\, \|\mathbf{A}_0\|_F$",
     )
+    style.short_log_axis(ax)
     _legend_below(ax, keys)
+    return pd.concat(drawn)
 
 
 def _legend_below(ax: Axes, keys: list[Line2D]) -> None:

@@ -38,7 +38,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     )
     title = (
         rf"$\rho = {fit['rank_bound']}$, $P_\mathrm{{FA}} \leq {fit['false_alarm']:g}$, "
-        rf"$P_\mathrm{{D}} = {fit['detection']:.2f}$"
+        rf"$P_\mathrm{{D}} = {fit['detection']:.2f}$ (paper: 0.98)"
     )
     style.panel(right, "b", title)
     return figure, pd.concat([curves.assign(panel="a"), cells.assign(panel="b")])

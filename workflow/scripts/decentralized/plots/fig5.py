@@ -1,8 +1,9 @@
 """Fig. 5: DMC against central completion, and the delays that it predicts."""
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from workflow import style
@@ -12,35 +13,39 @@ _MANY_CELLS = 500
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    figure, (left, right) = style.subplots(1, 2, height=3.3)
+    figure = plt.figure(figsize=(style.PAGE, 3.6))
+    left, beside = figure.subfigures(1, 2, width_ratios=[4, 3])
+    right = beside.add_subplot()
     curves, prediction = job.table("completion", "curves"), job.load("prediction")
     cells = prediction["cells"].drop(columns="mean")
-    keys = _draw_errors(left, curves, job.table("completion", "summary")["optimum_error"])
-    figure.legend(handles=keys, loc="outside upper left", ncols=4)
-    style.panel(left, "a", "Synthetic matrices")
+    _draw_errors(left, curves, job.table("completion", "summary"))
     _draw_delays(right, cells, prediction.get("unit", "ms"))
     name = "; ".join(job.sources("prediction"))
-    name = style.literal(name if len(name) <= 36 else f"{name[:35]}…")  # the footer has it whole
+    name = style.literal(name if len(name) <= 28 else f"{name[:27]}…")  # the footer has it whole
     style.panel(right, "b", f"{name}, $p = {prediction['missing']:g}$")
     return figure, pd.concat([curves.assign(panel="a"), cells.assign(panel="b")])
 
 
-def _draw_errors(ax: Axes, curves: pd.DataFrame, optima: pd.Series) -> list[Line2D]:
-    for error in optima:
-        ax.axhline(error, **style.method("optimum", linewidth=0.7), zorder=1)
-    keys = [Line2D([], [], **style.method(name)) for name in ("dmc", "svt")]
-    keys.append(Line2D([], [], **style.method("optimum", linewidth=0.7)))
+def _draw_errors(part: SubFigure, curves: pd.DataFrame, summary: pd.DataFrame) -> None:
+    """Give each case a small panel: noise by row, and missing share by column."""
+    shape = curves["noise"].nunique(), curves["missing"].nunique()
+    axes = part.subplots(*shape, sharex=True, sharey=True, squeeze=False)
+    optima = summary.groupby(["noise", "missing"])["optimum_error"].first()
+    optimum = style.method("optimum", linewidth=0.7)
     cases = curves.groupby(["noise", "missing"])
-    for ((noise, missing), case), mark in zip(cases, style.case_marks(), strict=False):
+    for ax, ((noise, missing), case) in zip(axes.flat, cases, strict=True):
+        ax.axhline(optima[noise, missing], **optimum, zorder=1)
         for method, curve in case.groupby("method"):
-            ax.plot(
-                curve["iteration"], curve["error"], markevery=0.2, **style.method(method, **mark)
-            )
-        label = rf"$\sigma = {noise:g}$, $p = {missing:g}$"
-        keys.append(Line2D([], [], color="0.2", linestyle="none", label=label, **mark))
-    ax.set(xscale="log", yscale="log", xlabel="Iteration")
-    ax.set_ylabel(r"Relative error $\|\hat{X} - X_0\|_F \,/\, \|X_0\|_F$")
-    return keys
+            ax.plot(curve["iteration"], curve["error"], **style.method(method))
+        ax.set(xscale="log", yscale="log")
+        heading = "(a) " * (ax is axes[0, 0])
+        ax.set_title(rf"{heading}$\sigma = {noise:g}$, $p = {missing:g}$", loc="left")
+    for ax in axes[-1]:
+        ax.set_xlabel("Iteration $k$")
+    size = plt.rcParams["axes.labelsize"]
+    part.supylabel(r"Relative error $\|\hat{X} - X_0\|_F \,/\, \|X_0\|_F$", fontsize=size)
+    keys = [Line2D([], [], **look) for look in (style.method("dmc"), style.method("svt"), optimum)]
+    part.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
 
 
 def _draw_delays(ax: Axes, cells: pd.DataFrame, unit: str) -> None:

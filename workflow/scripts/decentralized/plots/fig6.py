@@ -18,6 +18,7 @@ _PANELS = {
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(1, 3, height=2.9, sharey=True)
     lattices, central = job.table("lattices", "errors"), job.load("lattices_central")
+    lattices = lattices[lattices["draw"] == 0].drop(columns="draw")
     sizes = sorted({*lattices["n_agents"]})
     shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, len(sizes)))
     for ax, letter, (column, (title, label)) in zip(axes, "abc", _PANELS.items(), strict=True):
