@@ -1,9 +1,12 @@
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 import pytest
 
+from workflow.scripts.anomalography.batch import largest_as_good
+from workflow.scripts.anomalography.experiments.detection import alike
 from workflow.scripts.anomalography.experiments.tracking import average_cost
-from workflow.scripts.anomalography.online import running_scores
+from workflow.scripts.anomalography.online import past_mean, running_scores
 
 
 def test_average_cost_is_the_minimum_over_both_codes():
@@ -26,3 +29,21 @@ def test_running_scores_count_magnitudes_up_to_each_time():
     np.testing.assert_allclose(scores["false_alarm"], [1 / 2, 1 / 3, 1 / 4])
     np.testing.assert_allclose(scores["anomaly_error"], [0.25, 0.25 / 2, 1.25 / 3])
     np.testing.assert_allclose(scores["traffic_error"], 2)
+
+
+def test_past_mean_skips_gaps_and_never_looks_ahead():
+    np.testing.assert_allclose(past_mean(np.array([[np.nan, 2, np.nan, 4]])), [[0, 2, 2, 3]])
+
+
+def test_a_flat_grid_gives_its_largest_weights_within_the_rank_bound():
+    grid = pd.DataFrame({"lam_rank": [1, 2, 4, 8], "error": [0.4, 0.403, 0.41, 0.4]})
+    grid = grid.assign(lam_sparse=grid["lam_rank"] / 2, rank=[2, 2, 2, 9])
+    assert largest_as_good(grid, 5) == {"lam_rank": 2, "lam_sparse": 1}
+
+
+def test_flows_look_alike_when_the_link_between_them_is_missing():
+    routing, mask = np.array([[1, 1, 0], [0, 1, 1]]), np.array([[True, True], [True, False]])
+    seen, distinct, shared = alike(routing, mask, np.array([[1, 1], [0, 0], [0, 0]]))
+    assert seen.T.tolist() == [[1, 1, 1], [1, 1, 0]]
+    assert distinct.T.tolist() == [[1, 1, 1], [0, 0, 0]]
+    assert shared.T.tolist() == [[1, 0, 0], [1, 1, 0]]

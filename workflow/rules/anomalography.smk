@@ -15,7 +15,7 @@ CLAIMS["anomalography"] = {
     "fig2": Reads("network", "link_counts"),
     "fig3": Reads("convergence", "detection"),
     "fig4": Reads("detection"),
-    "fig5": Reads("tracking", config=["fig2.flows", "detection.threshold"]),
+    "fig5": Reads("tracking"),
     "fig6": Reads("rerouting"),
     "fig7": Reads("labels", "baselines", "estimator"),
     "fig8": Reads("monitoring"),
@@ -105,7 +105,7 @@ rule anomalography_convergence:
         mem_mb=request(1000),
         runtime=request(10),
     params:
-        config=section("anomalography", "batch", "tuning", "convergence"),
+        config=section("anomalography", "batch", "draws", "tuning", "convergence"),
         files=files,
     shell:
         stage("solve", "anomalography/experiments/convergence.py")
@@ -128,7 +128,7 @@ rule anomalography_detection:
         mem_mb=request(1000),
         runtime=request(10),
     params:
-        config=section("anomalography", "batch", "tuning", "detection", split="observed"),
+        config=section("anomalography", "batch", "draws", "tuning", "detection", split="observed"),
         files=files,
     shell:
         stage("solve", "anomalography/experiments/detection.py")
@@ -184,6 +184,7 @@ rule anomalography_estimator:
     """Fig. 7: the batch estimator on Internet2's link loads, tuned on the labels."""
     input:
         labels=rules.anomalography_labels.output,
+        baselines=rules.anomalography_baselines.output,
         code=stamp("anomalography_estimator"),
     output:
         "data/results/{run}/anomalography/estimator.{traffic}.npz",
@@ -227,6 +228,8 @@ rule anomalography_tracking:
             "batch.density",
             "convergence.noise",
             "convergence.printed_weights",
+            "detection.threshold",
+            "draws",
             "tracking",
         ),
         files=files,
@@ -258,6 +261,7 @@ rule anomalography_rerouting:
             "batch.density",
             "fig2.flows",
             "detection.threshold",
+            "draws",
             "rerouting",
         ),
         files=files,
@@ -282,7 +286,7 @@ rule anomalography_monitoring:
         mem_mb=request(1000),
         runtime=request(10),
     params:
-        config=section("anomalography", "batch.rank_bound", "monitoring"),
+        config=section("anomalography", "batch.rank_bound", "draws", "monitoring"),
         files=files,
     shell:
         stage("solve", "anomalography/experiments/monitoring.py")

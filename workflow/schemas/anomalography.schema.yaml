@@ -3,6 +3,9 @@ properties:
     properties:
       n_nodes: {type: integer, minimum: 2}
       n_links: {type: integer, minimum: 2, multipleOf: 2}
+  draws:
+    properties:
+      n_draws: {type: integer, minimum: 1}
   fig2:
     properties:
       flows: {type: array, items: {type: integer, minimum: 1}, minItems: 1, maxItems: 3}
@@ -59,6 +62,7 @@ properties:
       times: {type: array, items: {type: integer, minimum: 10}, minItems: 1, uniqueItems: true}
       observed: {type: array, items: *share, minItems: 1, uniqueItems: true}
       max_iter: *count
+      rebalance_every: *count
   rerouting:
     properties:
       n_bins: {type: integer, minimum: 10}
@@ -70,6 +74,7 @@ properties:
     properties:
       forgetting: *share
       observed: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      learn_first: *count
       printed_weights:
         properties: {lam_rank: *positive, lam_sparse: *positive}
       lam_ranks: *grid

@@ -13,6 +13,8 @@ from workflow.frame.job import Job
 from workflow.shared.synthetic import error_grid
 from workflow.shared.tuning import best, within_bound
 
+AS_GOOD = 0.01
+
 
 def draw(job: Job, observed: float, trial: int) -> Sample:
     """Draw a trial. It differs between shares only in the cells that are missing."""
@@ -36,11 +38,21 @@ def tune(
     return best(allowed, "error"), grid.assign(observed=observed)
 
 
+def largest_as_good(grid: pd.DataFrame, rank_bound: int) -> dict[str, float]:
+    """Return the largest weights whose error is within AS_GOOD of the least.
+
+    The error is so flat that the least is a matter of chance, and small weights converge slowly.
+    """
+    allowed = within_bound(grid, rank_bound, "tuning.multiples")
+    good = allowed[allowed["error"] <= (1 + AS_GOOD) * allowed["error"].min()]
+    row = good.sort_values(["lam_rank", "lam_sparse"]).iloc[-1]
+    return {name: float(row[name]) for name in ("lam_rank", "lam_sparse")}
+
+
 def solve(job: Job, sample: Sample, solver: str, trial: int, **options: Any) -> srrm.Result:
     """Run a published method for at most ``max_iter`` iterations; the caller reports its gap."""
+    options = {"max_iter": job.params["max_iter"], **options}
     if solver == "bcd":
         options |= {"rank": job.params["rank_bound"], "seed": job.seed("start", trial)}
     with warnings.catch_warnings(action="ignore", category=srrm.ConvergenceWarning):
-        return srrm.decompose(
-            sample.loads, sample.routing, solver=solver, max_iter=job.params["max_iter"], **options
-        )
+        return srrm.decompose(sample.loads, sample.routing, solver=solver, **options)

@@ -42,3 +42,8 @@ def late_error(estimate: np.ndarray, truth: np.ndarray) -> float:
     """Return the relative error over the second half of a run."""
     half = truth.shape[1] // 2
     return float(np.linalg.norm((estimate - truth)[:, half:]) / np.linalg.norm(truth[:, half:]))
+
+
+def past_mean(loads: np.ndarray) -> np.ndarray:
+    """Return each link's mean over the loads seen so far: a trivial tracker, for controls."""
+    return np.nancumsum(loads, axis=1) / np.maximum(np.cumsum(~np.isnan(loads), axis=1), 1)

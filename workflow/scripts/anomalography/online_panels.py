@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from workflow import style
+from workflow.style.draws import band, mark_published
 
 _CASES = (("blue", "o"), ("orange", "s"), ("green", "^"), ("purple", "D"))
+_POINTS = 80
 
 
 def draw_traces(
@@ -31,9 +33,21 @@ def draw_traces(
 
 
 def four_panels(
-    result: dict[str, Any], labels: pd.Series, time_label: str, per_bin: float = 1, unit: str = ""
+    result: dict[str, Any],
+    labels: pd.Series,
+    time_label: str,
+    per_bin: float = 1,
+    unit: str = "",
+    published: Sequence[float] = (),
 ) -> tuple[Figure, pd.DataFrame]:
-    """Draw errors, rates, links and flows; ``labels`` names the case of each row of scores."""
+    """Draw errors, rates, links and flows; ``labels`` names the case of each row of scores.
+
+    The ``published`` rates are marked at the end of the run.
+    """
+    # Running means are smooth, and a band needs an aggregate for each time drawn.
+    time = result["scores"]["time"]
+    kept = (time.max() - time) % max(time.max() // _POINTS, 1) == 0
+    result, labels = {**result, "scores": result["scores"][kept]}, labels[kept]
     scores, links, flows = (
         result[key].assign(time=result[key]["time"] * per_bin)
         for key in ("scores", "links", "flows")
@@ -48,16 +62,21 @@ def four_panels(
     for i, (label, curve) in enumerate(scores.groupby(labels, sort=False)):
         color, marker = _CASES[i]
         look: dict[str, Any] = {"color": style.COLORS[color], "marker": marker, "ms": 3}
-        marks = slice((i + 1) * len(curve) // 25, None, max(len(curve) // 5, 1))
+        length = curve["time"].nunique()
+        marks = slice((i + 1) * length // 25, None, max(length // 5, 1))
         cases.append(Line2D([], [], label=label, **look))
         for ax, columns in pairs.items():
             for column, line in zip(columns, "-:", strict=True):
-                ax.plot(curve["time"], curve[column], ls=line, lw=1, markevery=marks, **look)
+                band(ax, curve, "time", column, ls=line, lw=1, markevery=marks, **look)
     for ax, columns in pairs.items():
         ax.set(xlabel=time_label, xlim=(0, scores["time"].max()))
         keys = zip(columns.values(), "-:", strict=True)
         _legend_above(ax, [Line2D([], [], color="black", ls=ls, label=name) for name, ls in keys])
-    figure.legend(handles=cases, loc="outside upper center", ncols=2, frameon=False)
+    if published:
+        mark_published(rates, [scores["time"].max()] * len(published), published, clip_on=False)
+        cases.append(rates.get_lines()[-1])
+    columns_of_keys = 3 if published else 2
+    figure.legend(handles=cases, loc="outside upper center", ncols=columns_of_keys, frameon=False)
     errors.set_ylabel("Average squared error" + (f" ({unit}²)" if unit else ""))
     style.short_log_axis(errors)
     rates.set_yscale("symlog", linthresh=0.05, linscale=0.6)

@@ -14,5 +14,7 @@ def check(job: Job) -> Iterator[Claim]:
         measured=f"L = {n_links}, F = {n_flows}",
         holds=(n_links, n_flows) == (41, 121),
         note="Exact, when each router's traffic to itself counts as a flow on a link of its own.",
+        kind="set-up",
+        where="Section VI-B",
         any_size=True,
     )

@@ -3,69 +3,118 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
-from srrm.metrics import detection_rates
-from workflow.frame.claim import Claim
+from workflow.frame.claim import Claim, Control, spread
 from workflow.frame.job import Job
 
 _BALL = 0.1
-_NAMES = {"rls": "Algorithm 2", "nesterov": "Algorithm 3"}
+_DETECTION, _FALSE_ALARM = 0.83, 0.0171  # of the paper's worst flow
 
 
 def check(job: Job) -> Iterator[Claim]:
-    result, threshold = job.load("tracking"), job.params["threshold"]
-    costs = result["costs"].pivot(index=["time", "observed"], columns="method", values="cost")
+    result = job.load("tracking")
+    costs = result["costs"].pivot(
+        index=["time", "draw", "observed"], columns="method", values="cost"
+    )
     excess = costs.div(costs["batch"], axis=0) - 1
-    end = result["costs"]["time"].max()
+    yield from _approach(excess, result["rebalance_every"])
+    yield _slowdown(excess)
+    yield from _detection(result["rates"])
 
-    def final(method: str) -> str:
-        return ", ".join(
-            f"{x:+.1%} at π = {share:g}" for share, x in excess.loc[end][method].items()
-        )
 
-    for method, name in _NAMES.items():
-        plain = f" Without momentum: {final('sgd')}." * (method == "nesterov")
+def _approach(excess: pd.DataFrame, every: int) -> Iterator[Claim]:
+    end = excess.index.get_level_values("time").max()
+    last = excess.loc[end].groupby("draw").max()
+    words, holds = {name: spread(last[name], "+.0%") for name in last}, last <= _BALL
+    control = Control("A random subspace, never updated", words["idle"], holds["idle"])
+    test = f"Holds if at most {_BALL:.0%} above it at t = {end}, at every π."
+    remedies = (
+        ("Algorithm 2", "rls", "rebalanced", f"with its factors rebalanced every {every} bins"),
+        ("Algorithm 3", "nesterov", "sgd", "without its momentum"),
+    )
+    reasons = {
+        "rls": "P and Q drift apart in size, which the cost counts.",
+        "nesterov": "The momentum tends to 1, and adds up the noise of the gradients.",
+    }
+    for name, printed, variant, change in remedies:
         yield Claim(
             f"The average cost of {name} approaches the batch cost",
             published="converges, possibly within a ball",
-            measured=final(method),
-            holds=excess.loc[end][method].max() <= _BALL,
-            note=f"Holds if at most {_BALL:.0%} above it at t = {end}, at every π.{plain}",
+            measured=words[printed],
+            holds=holds[printed],
+            where="Fig. 5(a)",
+            control=control,
+            note=test,
+            cause=f"{reasons[printed]} On the same draws, {change}, it ends at {words[variant]}.",
+            guess=bool(holds[variant].mean() <= 0.5),
+        )
+        yield Claim(
+            f"{name} approaches the batch cost {change}",
+            published="not in the paper",
+            measured=words[variant],
+            holds=holds[variant],
+            where="Fig. 5(a)",
+            kind="extra",
+            control=control,
+            note=test,
+            cause="With infinite memory, what was learnt from the first, poor subspaces stays.",
+            guess=True,
         )
 
-    mean = excess["rls"].groupby("observed").mean()
-    yield Claim(
+
+def _slowdown(excess: pd.DataFrame) -> Claim:
+    means = {
+        name: excess[name].groupby(["draw", "observed"]).mean().unstack()
+        for name in ("rls", "rebalanced")
+    }
+    slower = {name: (np.diff(table, axis=1) < 0).all(axis=1) for name, table in means.items()}
+    words = {
+        name: ", ".join(f"{spread(table[share], '+.0%')} at π = {share:g}" for share in table)
+        for name, table in means.items()
+    }
+    return Claim(
         "Missing data slows convergence",
         published="slower",
-        measured=", ".join(f"{x:+.0%} at π = {share:g}" for share, x in mean.items()),
-        holds=len(mean) > 1 and mean.is_monotonic_decreasing,
-        note="Algorithm 2's mean excess over the batch cost, at the times drawn; must fall with π.",
+        measured=words["rls"],
+        holds=slower["rls"] if means["rls"].shape[1] > 1 else None,
+        where="Fig. 5(a)",
+        note="Algorithm 2's mean excess over the batch cost, at the times drawn, must fall as π "
+        "rises. That needs two values of π.",
+        cause="The factors' lack of balance outweighs the effect of missing data. Rebalanced, the "
+        f"excess is {words['rebalanced']}, and falls as π rises on "
+        f"{slower['rebalanced'].sum()} of {len(slower['rls'])} draws.",
+        guess=bool(slower["rebalanced"].mean() <= 0.5),
     )
 
-    estimate, truth = result["estimate"], result["truth"] != 0
-    rows = np.array(job.params["flows"]) - 1
-    rates = np.array([detection_rates(estimate[row], truth[row], threshold) for row in rows])
-    pooled = detection_rates(estimate, truth, threshold)
+
+def _detection(rates: pd.DataFrame) -> Iterator[Claim]:
+    def judged(prefix: str) -> tuple[str, pd.Series]:
+        hits, false = rates[f"{prefix}detection"], rates[f"{prefix}false_alarm"]
+        words = f"P_D {spread(hits, '.2f')} at P_FA {spread(false, '.4f')}"
+        return words, (hits >= _DETECTION) & (false <= _FALSE_ALARM)
+
+    measured, holds = judged("")
     yield Claim(
         "Algorithm 2 finds the anomalies of typical flows",
         published="P_D 0.83, 1, 1 at P_FA 0.017, 0.004, 0.008",
-        measured=f"P_D {pooled.detection:.3f} at P_FA {pooled.false_alarm:.4f}",
-        holds=pooled.detection >= 0.83 and pooled.false_alarm <= 0.0171,
-        note="The network is another draw, so all flows are pooled. Holds if no worse than the "
-        "paper's worst flow. The flows drawn: "
-        + "; ".join(f"{hit:.2f} at {false:.4f}" for hit, false in rates)
-        + ".",
+        measured=measured,
+        holds=holds,
+        where="Fig. 5(b)",
+        control=Control("Shuffled estimates", *judged("shuffled_")),
+        note="Our network is another draw, so all flows are pooled. Holds if no worse than the "
+        "paper's worst flow.",
     )
 
-    cut = end // 10
-    early, late = (
-        detection_rates(estimate[:, bins], truth[:, bins], threshold).false_alarm
-        for bins in (slice(cut), slice(cut, None))
-    )
+    def fewer_later(table: pd.DataFrame) -> pd.Series:
+        return table["early"] > table["late"]
+
     yield Claim(
         "False alarms are more frequent while the subspace is learnt",
         published="more at early iterations",
-        measured=f"P_FA {early:.4f}, then {late:.4f}",
-        holds=early > late,
+        measured=f"P_FA {spread(rates['early'], '.4f')}, then {spread(rates['late'], '.4f')}",
+        holds=fewer_later(rates),
+        where="Fig. 5(b)",
+        control=Control("All zeros", "P_FA 0, then 0", fewer_later(0 * rates)),
         note="The first tenth of the run against the rest.",
     )

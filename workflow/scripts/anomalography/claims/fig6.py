@@ -1,10 +1,11 @@
 """What Section VI-A says of Fig. 6."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
-from workflow.frame.claim import Claim
+from workflow.frame.claim import Claim, Control, spread
 from workflow.frame.job import Job
 
 _FALLS = (
@@ -13,37 +14,92 @@ _FALLS = (
     ("Routing that changes ten times as often lowers P_D", "base", "fast", 6),
 )
 _STEADY = _TRACKED = 0.25
+_ERRORS = ["traffic_error", "anomaly_error"]
 
 
 def check(job: Job) -> Iterator[Claim]:
     result = job.load("rerouting")
-    detection = {case: t["detection"].to_numpy() for case, t in result["finals"].groupby("case")}
-    for text, before, after, published in _FALLS:
-        fall = pd.Series(100 * (detection[before] - detection[after]))
-        yield Claim(
-            text,
-            published=f"by {published}%",
-            measured=f"by {fall.mean():.1f} ± {fall.sem():.1f} points",
-            holds=published / 2 <= fall.mean() <= 2 * published,
-            note=f"From {detection[before].mean():.3f} to {detection[after].mean():.3f}; mean and "
-            f"standard error of {len(fall)} paired trials. Holds within a factor of 2.",
-        )
+    finals = result["finals"].groupby(["case", "draw"]).mean()
+    yield from _falls(100 * finals["detection"], result["probes"])
+    yield _settling(result["scores"], finals)
 
-    errors = result["scores"].pivot(
-        index="time", columns="case", values=["traffic_error", "anomaly_error"]
-    )
-    drift = (errors.iloc[-1] / errors.iloc[len(errors) // 2] - 1).abs().max()
-    yield Claim(
-        "The errors settle once the subspace is learnt",
-        published="almost invariant",
-        measured=f"they move by at most {drift:.0%}",
-        holds=drift <= _STEADY,
-        note=f"From the middle of the run to its end, over all curves. Holds within {_STEADY:.0%}.",
-    )
+    base = finals.loc["base"]
     yield Claim(
         "Link traffic is tracked through routing changes",
         published="tracked, except at the changes",
-        measured=f"relative error {result['traffic_error']:.2f}",
-        holds=result["traffic_error"] <= _TRACKED,
-        note=f"All links, in the second half of the case of (c). Holds at {_TRACKED} or less.",
+        measured=f"relative error {spread(base['late_error'], '.2f')}",
+        holds=base["late_error"] <= _TRACKED,
+        where="Fig. 6(c)",
+        control=Control(
+            "Each link's past mean",
+            spread(base["mean_error"], ".2f"),
+            base["mean_error"] <= _TRACKED,
+        ),
+        note=f"All links, in the second half of the run. Holds at {_TRACKED} or less.",
+    )
+
+
+def _falls(detection: pd.Series, probes: pd.DataFrame) -> Iterator[Claim]:
+    probed = 100 * probes.set_index(["probe", "case", "draw"])["detection"].sort_index()
+    whole = probed["whole"]
+    for text, before, after, published in _FALLS:
+        fall, unsplit = detection[before] - detection[after], whole[before] - whole[after]
+        why: dict[str, Any] = {
+            "cause": "The size of the fall depends on the network, the weights and the handling "
+            "of ties, none of which the paper gives.",
+            "guess": True,
+        }
+        if after == "noisy":
+            why = _too_quiet(probed["louder"], published)
+        yield Claim(
+            text,
+            published=f"by {published}%",
+            measured=f"by {spread(fall, '.1f')} points",
+            holds=fall.between(published / 2, 2 * published),
+            where="Fig. 6(b)",
+            control=Control(
+                "All zeros", "by 0 points", (0 * fall).between(published / 2, 2 * published)
+            ),
+            note=f"Holds within a factor of 2. P_D goes from {detection[before].mean():.0f}% to "
+            f"{detection[after].mean():.0f}%. The lasso's ties are split evenly, which the paper "
+            f"leaves open; left to one flow, the fall is {spread(unsplit, '.1f')} points.",
+            **why,
+        )
+
+
+def _too_quiet(louder: pd.Series, published: float) -> dict[str, Any]:
+    rates = louder.groupby("case").mean().rename(float).sort_index()
+    falls = rates.iloc[0] - rates.iloc[1:]
+    words = " and ".join(f"{fall:.1f} points at σ = {noise:g}" for noise, fall in falls.items())
+    return {
+        "cause": "Anomalies have size 1, and at tuned weights such noise is too small to hide "
+        f"them. More noise lowers P_D by {words}; the first reads the printed 1e-2 as a variance. "
+        "The paper does not print its weights.",
+        "guess": bool(falls.max() < published / 2),
+    }
+
+
+def _settling(scores: pd.DataFrame, finals: pd.DataFrame) -> Claim:
+    middle = scores[scores["time"] == scores["time"].max() // 2].set_index(["case", "draw"])
+    drift = (finals[_ERRORS] / middle[_ERRORS] - 1).abs().max(axis=1)
+    drift = drift.groupby("draw").max()
+    energies = finals[["traffic_energy", "anomaly_energy"]].set_axis(_ERRORS, axis=1)
+
+    def judged(errors: pd.DataFrame) -> pd.Series:
+        return (errors / energies).max(axis=1).groupby("draw").max()
+
+    left, zeros = judged(finals[_ERRORS]), judged(energies)
+    return Claim(
+        "The errors fall, and settle once the subspace is learnt",
+        published="almost invariant",
+        measured=f"they move by {spread(drift, '.0%')}, and end at {spread(left, '.0%')} of the "
+        "energy",
+        holds=(drift <= _STEADY) & (left <= 1 - _STEADY),
+        where="Fig. 6(a)",
+        control=Control("All zeros", f"ends at {spread(zeros, '.0%')}", zeros <= 1 - _STEADY),
+        note=f"The worst of all curves. Holds if each moves by at most "
+        f"{_STEADY:.0%} over the second half, and ends at least that far below the energy of "
+        "what it estimates.",
+        cause="Each change of routing adds a burst of error, and a run has few of them.",
+        guess=True,
     )

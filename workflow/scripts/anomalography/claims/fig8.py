@@ -1,40 +1,111 @@
 """What Section VI-B says of Fig. 8."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from workflow.frame.claim import Claim
+import pandas as pd
+
+from workflow.frame.claim import Claim, Control, spread
 from workflow.frame.job import Job
+from workflow.scripts.anomalography.published import ONLINE_DETECTION, ONLINE_FALSE_ALARM
 
-_SLACK, _KEPT, _TRACKED = 0.05, 0.75, 0.1
+_SLACK, _KEPT = 0.05, 0.75
+_USEFUL = 10 * ONLINE_FALSE_ALARM  # chance detects as often as it raises false alarms
 
 
 def check(job: Job) -> Iterator[Claim]:
     result = job.load("monitoring")
-    full, partial = result["finals"].iloc[0], result["finals"].iloc[1]
-    taught = result["taught_grid"].sort_values("error").iloc[0]
-    if_taught = "Taught the labels' nominal traffic first, and tuned again, it reaches"
-    yield Claim(
-        "Algorithm 2 detects Internet2's anomalies",
-        published="P_D 0.72 at P_FA 0.011",
-        measured=f"P_D {full['detection']:.2f} at P_FA {full['false_alarm']:.3f}",
-        holds=full["detection"] >= 0.72 - _SLACK,
-        note=f"Holds if at most {_SLACK} lower. Model-labelled; lam_rank = {result['lam_rank']:g} "
-        f"and lam_sparse = {result['lam_sparse']:g} are tuned on the labels. The printed weights, "
-        f"read in mean flows, give {result['printed_detection']:.2f}. "
-        f"{if_taught} {taught['detection']:.2f}.",
+    finals = result["finals"].set_index("draw")
+    full, partial = (
+        dict(list(finals[rows].groupby("start")))
+        for rows in (finals["observed"] == 1, finals["observed"] < 1)
     )
+    taught = f"with no anomalies allowed in the first {result['learn_first']} bins"
+    yield from _detection(result, full, taught)
+
+    def graceful(start: str, column: str = "detection") -> tuple[str, pd.Series]:
+        before, after = full[start][column], partial[start][column]
+        words = f"P_D {spread(before, '.2f')} to {spread(after, '.2f')}"
+        return words, (after >= _KEPT * before) & (after >= _USEFUL)
+
+    (measured, holds), (taught_measured, taught_holds) = graceful("printed"), graceful("taught")
+    missing = 1 - partial["printed"]["observed"].iloc[0]
     yield Claim(
-        f"Detection degrades gracefully with {1 - partial['observed']:.0%} of the loads missing",
+        f"Detection degrades gracefully with {missing:.0%} of the loads missing",
         published="gracefully",
-        measured=f"P_D {full['detection']:.2f} to {partial['detection']:.2f}",
-        holds=partial["detection"] >= _KEPT * full["detection"] > 0,
-        note=f"Holds if {_KEPT:.0%} of P_D is kept, at the same weights and P_FA.",
+        measured=measured,
+        holds=holds,
+        where="Fig. 8(b)",
+        control=Control("Shuffled scores", *graceful("printed", "shuffled_detection")),
+        note=f"Holds if {_KEPT:.0%} of P_D is kept at the same weights and P_FA, and P_D stays ten "
+        f"times above chance. The variant {taught} goes from {taught_measured}.",
+        cause="From a random subspace, nominal traffic is put in the anomalies. The variant that "
+        f"avoids this passes on {taught_holds.sum()} of {len(taught_holds)} draws.",
+        guess=bool(taught_holds.mean() <= 0.5),
     )
+
+    errors = {start: spread(runs["late_error"], ".2f") for start, runs in full.items()}
     yield Claim(
         "Link traffic is tracked accurately",
         published="accurately",
-        measured=f"relative error {full['late_error']:.3f}; {partial['late_error']:.3f} if missing",
-        holds=max(full["late_error"], partial["late_error"]) <= _TRACKED,
-        note=f"All links, in the second half of the run. Holds at {_TRACKED} or less. "
-        f"{if_taught} {taught['late_error']:.2f}.",
+        measured=f"relative error {errors['printed']}; {errors['taught']} {taught}",
+        holds=None,
+        where="Fig. 8(c)",
+        control=Control(
+            "Each link's past mean", spread(full["printed"]["mean_error"], ".2f"), False
+        ),
+        note="All links, in the second half of the run. The paper gives no number, and the nominal "
+        "traffic is model-labelled: even the loads less their labelled anomalies score "
+        f"{result['unlabelled_error']:.2f}.",
+    )
+
+    curves = result["scores"].query("start == 'printed' and observed == 1")
+    n_bins = curves["time"].max()
+    half, end = (curves.loc[curves["time"] == t, "detection"] for t in (n_bins // 2, n_bins))
+    yield Claim(
+        "The subspace is learnt after about a week",
+        published="about a week",
+        measured=f"P_D {spread(half, '.2f')} after {n_bins // 2} bins, "
+        f"{spread(end, '.2f')} after {n_bins}",
+        holds=None,
+        where="Fig. 8(b)",
+        note="A week is 2016 bins. To see the rates settle after it needs the paper's three weeks.",
+    )
+
+
+def _detection(
+    result: dict[str, Any], full: dict[str, pd.DataFrame], taught: str
+) -> Iterator[Claim]:
+    needed = ONLINE_DETECTION - _SLACK
+    rates = {start: runs["detection"] for start, runs in full.items()}
+
+    def common(start: str) -> dict[str, Any]:
+        runs, control = full[start], full[start]["shuffled_detection"]
+        return {
+            "published": f"P_D {ONLINE_DETECTION} at P_FA {ONLINE_FALSE_ALARM}",
+            "measured": f"P_D {spread(rates[start], '.2f')}",
+            "holds": rates[start] >= needed,
+            "where": "Fig. 8(b)",
+            "control": Control("Shuffled scores", spread(control, ".2f"), control >= needed),
+            "note": f"Holds if at most {_SLACK} lower at that P_FA. Model-labelled; lam_rank = "
+            f"{runs['lam_rank'].iloc[0]:.2g} and lam_sparse = {runs['lam_sparse'].iloc[0]:.2g} are "
+            "tuned on the labels."
+            + f" The printed weights, read in mean flows, give {result['printed_detection']:.2f}."
+            * (start == "printed"),
+        }
+
+    yield Claim(
+        "Algorithm 2 detects Internet2's anomalies",
+        **common("printed"),
+        cause="From the printed random start, nominal traffic is put in the anomalies, where the "
+        f"subspace cannot learn it. Run {taught}, and tuned again, the tracker has P_D "
+        f"{spread(rates['taught'], '.2f')}.",
+        guess=bool((rates["taught"] >= needed).mean() <= 0.5),
+    )
+    yield Claim(
+        f"Algorithm 2 detects them {taught}",
+        **common("taught"),
+        kind="extra",
+        cause="The paper's labels and its other two weeks are not to be had.",
+        guess=True,
     )

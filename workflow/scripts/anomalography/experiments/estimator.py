@@ -7,9 +7,10 @@ import numpy as np
 import srrm
 from srrm.metrics import roc
 from workflow.frame.job import Job
+from workflow.shared.baselines import cell_scores
 from workflow.shared.benchmark import FALSE_ALARM, fit_grid
-from workflow.shared.curves import roc_table
-from workflow.shared.labels import largest, printed_labels
+from workflow.shared.curves import best_rank, roc_table
+from workflow.shared.labelling import SHARES, rate_at, rates_by_labelling
 from workflow.shared.tuning import best
 
 
@@ -19,6 +20,13 @@ def run(job: Job) -> dict[str, Any]:
     grid, fits = fit_grid(data, params["lam_ranks"], params["ratios"], params["tol"])
     weights = best(grid, "detection", largest=True)
     estimate = fits[*weights.values()].sparse
+    curves = job.table("baselines", "roc")
+    rank = best_rank(curves[curves["method"] == "anomography"], rate)
+    scores = {
+        "batch": [fit.sparse for fit in fits.values()],
+        "anomography": [cell_scores("anomography", data["loads"], data["routing"], rank)],
+    }
+    shares, loose = [*SHARES, *params["other_shares"]], max(params["tol"], 1e-3)
     return {
         "roc": roc_table(np.abs(estimate), truth, method="batch"),
         "grid": grid,
@@ -26,25 +34,23 @@ def run(job: Job) -> dict[str, Any]:
         "threshold": roc(np.abs(estimate), truth).threshold_at(rate),
         "false_alarm": rate,
         **weights,
-        **_diagnose(job, data, np.abs(estimate), weights["lam_sparse"]),
+        "shuffled_detection": rate_at(job.rng("control").permuted(np.abs(estimate)), truth, rate),
+        "labelling": rates_by_labelling(data, scores, rate, shares=shares, tol=loose),
+        **_diagnose(data, weights, params["tol"]),
     }
 
 
-def _diagnose(
-    job: Job, data: dict[str, Any], scores: np.ndarray, lam_sparse: float
-) -> dict[str, Any]:
-    """Measure how much the detection rate owes to the labels, and to the low-rank part."""
-    rate, sparse, loads = FALSE_ALARM, data["sparse"], data["loads"]
-    masks = [largest(sparse, share) != 0 for share in job.params["other_shares"]]
-    printed = printed_labels(sparse, loads)  # Section VI-B
+def _diagnose(data: dict[str, Any], weights: dict[str, float], tol: float) -> dict[str, float]:
+    """Return the detection rate on two easier problems, each made with the labels in hand."""
+    routing, truth = data["routing"], data["anomalies"] != 0
+
+    def detection(loads: np.ndarray, **changed: Any) -> float:
+        fit = srrm.decompose(loads, routing, **(weights | changed), tol=tol)
+        return rate_at(np.abs(fit.sparse), truth, FALSE_ALARM)
+
     # With the true nominal traffic removed, and a lam_rank that keeps X at 0, a lasso is left.
-    rest = loads - data["routing"] @ data["low_rank"]
-    weights = {"lam_rank": 2 * np.linalg.norm(rest), "lam_sparse": lam_sparse}
-    oracle = srrm.decompose(rest, data["routing"], **weights, tol=job.params["tol"]).sparse
+    rest = data["loads"] - routing @ data["low_rank"]
     return {
-        "other_shares": job.params["other_shares"],
-        "other_detections": [roc(scores, mask).detection_at(rate) for mask in masks],
-        "printed_share": printed.mean(),
-        "printed_detection": roc(scores, printed).detection_at(rate) if printed.any() else np.nan,
-        "oracle_detection": roc(np.abs(oracle), data["anomalies"] != 0).detection_at(rate),
+        "oracle_detection": detection(rest, lam_rank=2 * np.linalg.norm(rest)),
+        "rebuilt_detection": detection(routing @ (data["low_rank"] + data["anomalies"])),
     }

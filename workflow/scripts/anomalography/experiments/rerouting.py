@@ -1,7 +1,6 @@
 """Fig. 6: Algorithm 2 while links fail and are repaired."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import pandas as pd
 import srrm
 from srrm import networks
 from srrm.datasets import anomalography_model
-from srrm.metrics import relative_error
+from srrm.metrics import detection_rates, relative_error
 from workflow.frame.job import Job
-from workflow.scripts.anomalography.online import late_error, running_scores, traces
+from workflow.scripts.anomalography.online import late_error, past_mean, running_scores, traces
 from workflow.shared.networks import stored_graph
 from workflow.shared.tuning import best, grid_search
 
@@ -23,77 +22,108 @@ CASES = {
     "noisy": (0.01, 0.8, 1e-2),
     "fast": (0.1, 0.8, 1e-5),
 }
+_LOUDER = (0.1, 1.0)  # the first is the printed 1e-2 read as a variance
+
+
+class _Trial:
+    """Flows, noise and missing cells, which all the cases share."""
+
+    def __init__(self, job: Job, whole: networks.Network, number: int) -> None:
+        self.job, self.number, n_bins = job, number, job.params["n_bins"]
+        model = {key: job.params[key] for key in ("rank", "density")}
+        seed = job.seed("flows", number)
+        self.flows = anomalography_model(len(whole.flows), n_bins, **model, seed=seed)
+        self.unit_noise = job.rng("noise", number).standard_normal((len(whole.links), n_bins))
+        self.chance = job.rng("mask", number).random(self.unit_noise.shape)
+        self.spells = cache(
+            lambda rate: _spells(
+                networks.link_failures(whole, n_bins, rate=rate, seed=job.seed(number))
+            )
+        )
+
+    def routed(self, rate: float, flows: np.ndarray) -> np.ndarray:
+        return np.hstack([routing @ flows[:, bins] for routing, bins in self.spells(rate)])
+
+    def loads(self, rate: float, observed: float, noise: float) -> np.ndarray:
+        clean = self.routed(rate, self.flows.low_rank + self.flows.sparse)
+        return np.where(self.chance < observed, clean + noise * self.unit_noise, np.nan)
+
+    def track(self, case: tuple[float, ...], **options: Any) -> tuple[np.ndarray, np.ndarray]:
+        """Return the estimates of the nominal loads and of the anomalies."""
+        params, loads, spells = self.job.params, self.loads(*case), self.spells(case[0])
+        options = {"split_ties": True, "forgetting": params["forgetting"], **options}
+        seed = self.job.seed("start", self.number)
+        tracker = srrm.Tracker(spells[0][0], rank=params["rank_bound"], **options, seed=seed)
+        steps = [tracker.update(loads[:, bins], routing=routing) for routing, bins in spells]
+        return np.hstack([s.low_rank for s in steps]), np.hstack([s.sparse for s in steps])
+
+    def detection(self, sparse: np.ndarray) -> float:
+        truth = self.flows.sparse != 0
+        return detection_rates(sparse, truth, self.job.params["threshold"]).detection
 
 
 def run(job: Job) -> dict[str, Any]:
-    params = job.params
-    whole, n_bins = networks.route(stored_graph(job.load("network"))), params["n_bins"]
-    tables, errors, shown = [], [], {}
-    weights: dict[str, float] = {}
-    for trial in range(params["n_trials"]):
-        flows = anomalography_model(
-            len(whole.flows),
-            n_bins,
-            rank=params["rank"],
-            density=params["density"],
-            seed=job.seed("flows", trial),
-        )
-        unit_noise = job.rng("noise", trial).standard_normal((len(whole.links), n_bins))
-        chance = job.rng("mask", trial).random(unit_noise.shape)
-        histories = {
-            rate: _spells(networks.link_failures(whole, n_bins, rate=rate, seed=job.seed(trial)))
-            for rate in {case[0] for case in CASES.values()}
-        }
-        for case, (rate, observed, noise) in CASES.items():
-            spells = histories[rate]
-            nominal = np.hstack([routing @ flows.low_rank[:, bins] for routing, bins in spells])
-            loads = nominal + np.hstack(
-                [routing @ flows.sparse[:, bins] for routing, bins in spells]
-            )
-            loads = np.where(chance < observed, loads + noise * unit_noise, np.nan)
-            track = partial(_track, job, trial, loads, spells)
-            if not weights:
-                grid = _search(job, track, flows.sparse)
-                weights = best(grid, "error")
-            low_rank, sparse = track(**weights)
-            scores = running_scores(low_rank, sparse, nominal, flows.sparse, params["threshold"])
-            tables.append(scores.assign(case=case, rate=rate, observed=observed, noise=noise))
-            if case == "base":
-                errors.append(late_error(low_rank, nominal))
-            if case == "base" and trial == 0:
+    params, whole = job.params, networks.route(stored_graph(job.load("network")))
+    threshold, n_draws = params["threshold"], min(params["n_draws"], params["n_trials"])
+    tables, finals, probes = [], [], []
+    for number in range(params["n_trials"]):
+        trial = _Trial(job, whole, number)
+        truth = trial.flows.sparse
+        if number == 0:
+            grid = _search(trial)
+            weights = best(grid, "error")
+        for name, case in CASES.items():
+            nominal = trial.routed(case[0], trial.flows.low_rank)
+            low_rank, sparse = trial.track(case, **weights)
+            names = {"case": name, "draw": number % n_draws}
+            names |= dict(zip(("rate", "observed", "noise"), case, strict=True))
+            scores = running_scores(low_rank, sparse, nominal, truth, threshold)
+            tables.append(scores.assign(**names))
+            finals.append({**tables[-1].iloc[-1], "late_error": late_error(low_rank, nominal)})
+            finals[-1] |= {
+                "traffic_energy": np.sum(nominal**2) / params["n_bins"],
+                "anomaly_energy": np.sum(truth**2) / params["n_bins"],
+                "mean_error": late_error(past_mean(trial.loads(*case)), nominal),
+            }
+            if name == "base" and number == 0:
                 shown = {
-                    "links": traces(nominal, low_rank, _links_to_show(spells)),
-                    "flows": traces(flows.sparse, sparse, np.array(params["flows"]) - 1),
+                    "links": traces(nominal, low_rank, _links_to_show(trial.spells(case[0]))),
+                    "flows": traces(truth, sparse, np.array(params["flows"]) - 1),
                 }
+        if number < n_draws:
+            probes.append(_probe(trial, weights))
     scores = pd.concat(tables, ignore_index=True)
     return {
         **shown,
         **weights,
         "grid": grid,
-        "scores": scores.groupby(["case", "time"], as_index=False, sort=False).mean(),
-        "finals": scores[scores["time"] == n_bins].reset_index(drop=True),
-        "traffic_error": np.mean(errors),
-        "threshold": params["threshold"],
+        "scores": scores.groupby(["case", "draw", "time"], as_index=False, sort=False).mean(),
+        "finals": pd.DataFrame(finals),
+        "probes": pd.concat(probes, ignore_index=True),
+        "threshold": threshold,
     }
 
 
-def _track(
-    job: Job, trial: int, loads: np.ndarray, spells: list[tuple[Any, slice]], **weights: Any
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the estimates of the nominal loads and of the anomalies."""
-    options = {"rank": job.params["rank_bound"], "forgetting": job.params["forgetting"]}
-    tracker = srrm.Tracker(spells[0][0], **options, **weights, seed=job.seed("start", trial))
-    steps = [tracker.update(loads[:, bins], routing=routing) for routing, bins in spells]
-    return np.hstack([s.low_rank for s in steps]), np.hstack([s.sparse for s in steps])
+def _probe(trial: _Trial, weights: dict[str, float]) -> pd.DataFrame:
+    """Return P_D with ties left to one flow, and with more noise than the paper's."""
+    runs = {("whole", name): (case, {"split_ties": False}) for name, case in CASES.items()}
+    for noise in (CASES["base"][2], *_LOUDER):
+        runs["louder", f"{noise:g}"] = ((*CASES["base"][:2], noise), {})
+    rows = [
+        (*key, trial.number, trial.detection(trial.track(case, **weights, **options)[1]))
+        for key, (case, options) in runs.items()
+    ]
+    return pd.DataFrame(rows, columns=["probe", "case", "draw", "detection"])
 
 
-def _search(job: Job, track: Callable[..., Any], truth: np.ndarray) -> pd.DataFrame:
+def _search(trial: _Trial) -> pd.DataFrame:
     """Return the error in A, which Section VI tunes for, at each pair of weights."""
 
     def score(lam_rank: float, lam_sparse: float) -> dict[str, float]:
-        return {"error": relative_error(track(lam_rank=lam_rank, lam_sparse=lam_sparse)[1], truth)}
+        sparse = trial.track(CASES["base"], lam_rank=lam_rank, lam_sparse=lam_sparse)[1]
+        return {"error": relative_error(sparse, trial.flows.sparse)}
 
-    return grid_search(score, job.params["lam_ranks"], job.params["ratios"])
+    return grid_search(score, trial.job.params["lam_ranks"], trial.job.params["ratios"])
 
 
 def _spells(states: list[networks.Network]) -> list[tuple[Any, slice]]:

@@ -7,8 +7,10 @@ from matplotlib.lines import Line2D
 
 from workflow import style
 from workflow.frame.job import Job
+from workflow.scripts.anomalography.published import BATCH_RATES
 from workflow.shared import own
 from workflow.style.detection import draw_roc
+from workflow.style.draws import band, mark_published
 
 _SOLVERS = {"alternating": "(P1), alternating lasso and SVT", "bcd": "(P3), Algorithm 1"}
 
@@ -26,13 +28,25 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         draw_roc(right, curve, **style.method("bcd", **marks[share]))
         for share, curve in rocs.groupby("observed")
     ]
+    for share, curves in job.table("detection", "draw_rocs").groupby("observed"):
+        shown = curves[(curves["method"] == "bcd") & (curves["false_alarm"] >= 1e-3)]
+        band(
+            right,
+            shown,
+            "false_alarm",
+            "detection",
+            **style.method("bcd", linestyle="none", label=""),
+        )
+        if share in BATCH_RATES:
+            mark_published(right, *BATCH_RATES[share])
     for table in own.tables(job, "own_detection", "roc"):
         for (share, solver), curve in table.groupby(["observed", "solver"]):
             drawn.append(draw_roc(right, curve, **style.method(solver, **marks[share])))
     style.panel(right, "b", rf"Algorithm 1, $\sigma = {job.parts('detection')[0]['noise']:g}$")
     keys = [Line2D([], [], color="0.2", linestyle="none", **marks[share]) for share in shares]
     labels = [rf"$\pi = {share:g}$" for share in shares]
-    figure.legend(keys, labels, loc="outside upper center", ncols=len(shares), handletextpad=0)
+    keys, labels = [*keys, Line2D([], [], **style.method("published"))], [*labels, "Published"]
+    figure.legend(keys, labels, loc="outside upper center", ncols=len(keys), handletextpad=0)
     return figure, pd.concat([costs.assign(panel="a"), pd.concat(drawn).assign(panel="b")])
 
 
