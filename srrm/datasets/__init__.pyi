@@ -14,4 +14,5 @@ from ._models import decentralized_model as decentralized_model
 from ._models import tomography_model as tomography_model
 from ._sparco import Sensing as Sensing
 from ._sparco import sparco as sparco
+from ._sparco902 import sparco902 as sparco902
 from ._traffic import Traffic as Traffic

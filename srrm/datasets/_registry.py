@@ -82,4 +82,18 @@ REGISTRY = {
         )
         for snapshot, sha256 in enumerate(SEATTLE_SHA256, start=1)
     },
+    **{
+        f"consensus/{name}": Source(
+            _github(
+                "TomKealy/PhDCode",
+                "ebd8ddb2bc4aeeb57cce21ed0b377dc98b8fc4c5",
+                f"DADMM_paper_Code/GenerateData/ProblemData/CompressedSensing/{name}",
+            ),
+            sha256,
+        )
+        for name, sha256 in (
+            ("Id902_BPDN.mat", "217b078cb0821ee8abbff4f949e27ab01da19721c7ec1d08f436e3ab98dc7232"),
+            ("Id902_LASSO.mat", "1d566090714319a3afddd956c02b7a953121bdd16bf3148d390a44ef632d3fd5"),
+        )
+    },
 }

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.fft import idct
 
-from srrm.datasets import sparco
+from srrm.datasets import sparco, sparco902
 
 
 def test_problem_7_measures_spikes_by_orthonormal_rows():
@@ -32,3 +33,18 @@ def test_the_seed_fixes_the_draw(problem):
 def test_other_problems_are_refused():
     with pytest.raises(ValueError, match="7 or 902"):
         sparco(5)
+    with pytest.raises(ValueError, match="'bpdn' or 'lasso'"):
+        sparco902("svm")
+
+
+def test_the_authors_instances_sample_cosines_and_allow_the_printed_beta(real_data):
+    (matrix, data), (same, quiet) = (sparco902(name, real_data) for name in ("bpdn", "lasso"))
+    assert np.array_equal(matrix, same)
+    assert_allclose(idct(matrix, norm="ortho").max(axis=1), np.ones(200))
+    assert np.abs(quiet @ matrix).max() < 0.3 < np.abs(data @ matrix).max()
+
+
+def test_another_file_in_an_instances_place_is_refused(tmp_path):
+    (tmp_path / "Id902_BPDN.mat").write_bytes(b"other")
+    with pytest.raises(OSError, match="sha256"):
+        sparco902("bpdn", tmp_path)
