@@ -25,32 +25,44 @@ sizes:
 
 # Figs. 5 to 7: D-ADMM against Zhu.
 duels:
-  n_draws: {smoke: 1, default: 1, paper: 5}
+  n_draws: {smoke: 1, default: 3, paper: 5}
   # So many draws try every rho. The others stop at one that beats its two neighbours.
-  n_exhaustive: {default: 0, paper: 1}
+  n_exhaustive: 0
+  # So many lost cases of a problem, and so many at the step limit, are rerun with a finer grid.
+  n_refined: 1
 
 # The data of Figs. 5 and 6.
 sparco:
+  source: generated  # or authors, for their own instances of problem 902
   problem: {smoke: [902], default: [7, 902]}
   size:  # the signal's length
-    id7: {smoke: 128, default: 2560}
+    id7: {smoke: 128, default: 640, paper: 2560}
     id902: {smoke: 100, default: 1000}
   sigma: {id7: 0.5, id902: 0.1}  # the LASSO's bound on the norm of the noise
-  noise_share: 0.5  # the norm of the noise, over sigma
+  # Generated data has the scale of the authors' 902. Problem 7 takes over its ratios.
+  signal_norm: 1.07  # of the three coefficients of 902
+  noise_share: 0.27  # the norm of the LASSO's noise, over sigma
+  peak: {id7: 1.2, id902: 0.361}  # BPDN's noise raises max|A'b| to this, 1.2 times the printed beta
 
 fig5:
   n_nodes: {smoke: 10, default: 50}
-  beta_share: 0.1  # of max|A'b|, where the minimiser becomes zero; the printed betas exceed it
+  beta: {id7: 1, id902: 0.3}
+  beta_share: null  # if given, beta is this share of max|A'b|, where the minimiser becomes zero
+  # A rho is given up once it is this many times behind the best, in steps and in error. null: never.
+  give_up: 1.5
   tol: 1e-4
   max_steps: {smoke: 20, default: 1000}
 
 fig6:
   n_nodes: 10
   delta: 1e-3
+  give_up: 3
+  n_fine_draws: {smoke: 0, default: 1, paper: 2}  # these are rerun whole with a finer grid of rho
   tol: 1e-3
   max_steps: {smoke: 20, default: 1000}
 
 fig7:
+  give_up: 3
   n_nodes: {smoke: 10, default: 50}
   tol: 1e-4
   max_steps: {smoke: 20, default: 10000}

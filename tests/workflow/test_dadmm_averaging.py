@@ -29,9 +29,21 @@ def test_networks_are_connected_simple_and_seeded(network, n_nodes):
 def test_degrees_are_those_that_the_models_imply():
     n, d = 400, 0.2
     near = np.pi * d**2 - 8 / 3 * d**3 + d**4 / 2  # for two points of the unit square
-    expected = [0.25 * (n - 1), 0.75 * (n - 1), 4, 8, 4, near * (n - 1), 4 - 4 / 20]
-    found = [2 * graphs.generate(k, n, 0).number_of_edges() / n for k in graphs.MODELS]
+    expected = [0.25 * (n - 1), 0.75 * (n - 1), 6, 8, 4, near * (n - 1), 4 - 4 / 20]
+    # Network 3 is seldom connected at this size, until its ring has a third link on each side.
+    links = [[len(graphs.generate(k, n, seed).edges) for seed in range(5)] for k in graphs.MODELS]
+    found = 2 * np.median(links, axis=1) / n
     assert found == pytest.approx(expected, rel=0.06)
+
+
+def test_a_rewired_link_keeps_either_end():
+    n, chance = 40000, 0.8
+    pairs = graphs.rewired_ring(n, 2, chance, np.random.default_rng(0))
+    # A node must lose its four links, and gain none of a Poisson number.
+    alone = (chance / 2) ** 4 * np.exp(-2 * chance)
+    assert 1 - np.unique(pairs).size / n == pytest.approx(alone, rel=0.2)
+    ring = nx.Graph(graphs.rewired_ring(12, 2, 0, np.random.default_rng(0)).tolist())
+    assert nx.utils.edges_equal(ring.edges, nx.circulant_graph(12, [1, 2]).edges)
 
 
 @pytest.mark.filterwarnings("ignore::srrm.ConvergenceWarning")
@@ -68,9 +80,11 @@ def test_a_run_at_the_limit_is_drawn_and_counted_as_such():
     median, limit = ax.lines
     assert median.get_markevery() == [True, True, False]
     assert limit.get_xydata().tolist() == [[2, 100], [3, 100]]
-    assert verdicts.medians(runs, ["network"])["zhu"].tolist() == [6, 7, np.inf]
+    runs = runs.assign(draw=3 * [0, 1, 2], fine_steps=np.nan)
+    counted = verdicts.Steps.of(runs, runs).table["zhu"]
+    assert counted.groupby("network").median().tolist() == [6, 7, np.inf]
 
 
 def test_an_accuracy_that_is_never_reached_takes_for_ever():
     traces = pd.DataFrame({"method": "zhu", "draw": 0, "step": [1, 2, 3], "error": [1, 0.1, 0.2]})
-    assert [steps_to_reach(traces, level)["zhu"] for level in (0.5, 0.01)] == [2, np.inf]
+    assert [steps_to_reach(traces, level)["zhu"][0] for level in (0.5, 0.01)] == [2, np.inf]

@@ -4,14 +4,14 @@ PLOTS["dadmm"] = {
     "fig3": Reads("methods", "own_methods", config=["fig3.n_nodes", "averaging.tol"]),
     "fig4": Reads("sizes", "own_sizes"),
     "fig5": Reads("bpdn", "own_bpdn"),
-    "fig6": Reads("lasso", "own_lasso"),
+    "fig6": Reads("lasso", "own_lasso", config=["sparco.sigma"]),
     "fig7": Reads("svm", "own_svm"),
     "table2": Reads("sizes"),
 }
 CLAIMS["dadmm"] = {
     "fig3": Reads("methods"),
     "fig4": Reads("sizes"),
-    "fig5": Reads("bpdn"),
+    "fig5": Reads("bpdn", "sparco"),
     "fig6": Reads("lasso"),
     "fig7": Reads("svm", "methods", "bpdn", "lasso"),
     "table2": Reads("sizes"),
@@ -63,7 +63,7 @@ rule dadmm_sizes:
 
 
 rule dadmm_sparco:
-    """The noisy Sparco problems that Figs. 5 and 6 share."""
+    """The noisy Sparco problems of Figs. 5 and 6: generated, or the authors' own."""
     input:
         code=stamp("dadmm_sparco"),
     output:
@@ -78,7 +78,7 @@ rule dadmm_sparco:
         mem_mb=request(1000),
         runtime=request(10),
     params:
-        config=section("dadmm", "sparco"),
+        config=section("dadmm", "sparco", "duels.n_draws"),
         files=files,
     shell:
         stage("solve", "dadmm/experiments/sparco.py")

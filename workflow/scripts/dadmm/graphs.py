@@ -6,6 +6,8 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import KDTree
 
+from srrm._types import Indices
+
 MODELS = {
     1: ("Erdős–Rényi", 0.25),
     2: ("Erdős–Rényi", 0.75),
@@ -15,7 +17,7 @@ MODELS = {
     6: ("Geometric", 0.2),
     7: ("Lattice", None),
 }
-LATTICE = 7
+RANDOM, REWIRED, GEOMETRIC, LATTICE = (1, 2), (3, 4), 6, 7
 _FEWEST_NODES = 10
 _GROWTH = 1.02  # of the probability or the range, after a draw that is not connected
 
@@ -26,20 +28,46 @@ def title(network: int) -> str:
     return name if parameters is None else f"{name} {parameters}"
 
 
-def generate(network: int, n_nodes: int, seed: int | np.random.Generator) -> nx.Graph:
-    """Draw a connected graph of model ``network``, on the nodes 0 to ``n_nodes`` - 1."""
+def generate(
+    network: int, n_nodes: int, seed: int | np.random.Generator, *, each_end: bool = False
+) -> nx.Graph:
+    """Draw a connected graph of model ``network``, on the nodes 0 to ``n_nodes`` - 1.
+
+    ``each_end`` is for `rewired_ring`.
+    """
     if network not in MODELS:
         raise ValueError(f"network must be one of {[*MODELS]}, not {network!r}.")
     if n_nodes < _FEWEST_NODES:
         raise ValueError(f"n_nodes must be at least {_FEWEST_NODES}, not {n_nodes}.")
-    rng, scale = np.random.default_rng(seed), 1.0
-    while not nx.is_connected(graph := _draw(network, n_nodes, scale, rng)):
-        scale *= _GROWTH
+    rng, failures = np.random.default_rng(seed), 0
+    while not nx.is_connected(graph := _draw(network, n_nodes, failures, rng, each_end)):
+        failures += 1
     return graph
 
 
-def _draw(network: int, n_nodes: int, scale: float, rng: np.random.Generator) -> nx.Graph:
-    seed = int(rng.integers(2**32))
+def rewired_ring(
+    n_nodes: int, each_side: int, chance: float, rng: np.random.Generator, each_end: bool = False
+) -> Indices:
+    """Return the links of Table I's Watts–Strogatz model, some of which may be repeats.
+
+    A rewired link keeps either end, so a node can lose all its links. In NetworkX's it cannot.
+    With ``each_end``, which is not the paper's description, each end moves with that ``chance``.
+    """
+    starts = np.repeat(np.arange(n_nodes), each_side)
+    ends = (starts + np.tile(np.arange(1, each_side + 1), n_nodes)) % n_nodes
+    pairs = rng.permuted(np.column_stack([starts, ends]), axis=1)
+    for end in (1, 0) if each_end else (1,):
+        moved = rng.random(len(pairs)) < chance
+        pairs[moved, end] = (
+            pairs[moved, 1 - end] + rng.integers(1, n_nodes, moved.sum())
+        ) % n_nodes
+    return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
+def _draw(
+    network: int, n_nodes: int, failures: int, rng: np.random.Generator, each_end: bool
+) -> nx.Graph:
+    seed, scale = int(rng.integers(2**32)), _GROWTH**failures
     match MODELS[network]:
         case "Erdős–Rényi", float(chance):
             pairs = np.argwhere(np.triu(rng.random((n_nodes, n_nodes)) < scale * chance, 1))
@@ -47,7 +75,7 @@ def _draw(network: int, n_nodes: int, scale: float, rng: np.random.Generator) ->
             tree = KDTree(rng.random((n_nodes, 2)))
             pairs = tree.query_pairs(scale * reach, output_type="ndarray")
         case "Watts–Strogatz", (int(each_side), float(chance)):
-            return nx.watts_strogatz_graph(n_nodes, 2 * each_side, chance, seed=seed)
+            pairs = rewired_ring(n_nodes, each_side + failures, chance, rng, each_end)
         case "Barabási–Albert", _:
             # A second node has only the first to link to, and a third links to both.
             start = nx.complete_graph(3)

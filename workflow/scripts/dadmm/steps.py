@@ -14,6 +14,7 @@ from workflow import style
 from workflow.frame.job import Job
 from workflow.scripts.dadmm.graphs import MODELS, title
 from workflow.shared import own
+from workflow.style.draws import band
 
 _LIMIT: dict[str, Any] = {"marker": "x", "markersize": 7, "linestyle": "none"}
 _STYLES = {"nesterov": "nesterov_multipliers"}  # the tracker has a method of that name too
@@ -45,7 +46,7 @@ def summarise(runs: pd.DataFrame, by: str = "network") -> pd.DataFrame:
 def draw_steps(ax: Axes, runs: pd.DataFrame, by: str = "network") -> pd.DataFrame:
     """Draw each method's median steps against ``by``, and return the plotted numbers.
 
-    A bar spans the draws. A cross marks the step limit wherever a draw reached it.
+    A bar or a band spans the draws. A cross marks the step limit wherever a draw reached it.
     """
     summary = summarise(runs, by)
     n_methods = summary["method"].nunique()
@@ -57,8 +58,11 @@ def draw_steps(ax: Axes, runs: pd.DataFrame, by: str = "network") -> pd.DataFram
             line["linestyle"] = "none"
         # Where most draws were stopped, the median is only a bound and gets no marker.
         counted = (2 * rows["n_at_limit"] < rows["n_draws"]).tolist()
-        ax.plot(x, rows["median"], markevery=counted, **line)
-        ax.vlines(x, rows["least"], rows["most"], color=line["color"], linewidth=0.8)
+        if by == "network":
+            ax.plot(x, rows["median"], markevery=counted, **line)
+            ax.vlines(x, rows["least"], rows["most"], color=line["color"], linewidth=0.8)
+        else:
+            band(ax, runs[runs["method"] == method], by, "steps", markevery=counted, **line)
         stopped = rows["n_at_limit"].to_numpy() > 0
         if stopped.any():
             ax.plot(x[stopped], rows["most"][stopped], color=line["color"], gid="limit", **_LIMIT)
@@ -89,14 +93,17 @@ def legend(figure: Figure, **kw: Any) -> None:
     figure.legend(handles=handles, **{"loc": "outside upper center", "ncols": columns, **kw})
 
 
-def draw_problems(runs: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
-    """Draw the steps on each network, with a panel for each Sparco ``problem``."""
+def draw_problems(runs: pd.DataFrame, details: dict[int, str]) -> tuple[Figure, pd.DataFrame]:
+    """Draw the steps on each network, with a panel for each Sparco ``problem``.
+
+    ``details`` ends each panel's heading.
+    """
     groups = runs.groupby("problem")
     figure, axes = style.subplots(1, len(groups), height=3.3, sharey=True, squeeze=False)
     shown = []
     for (number, rows), letter, ax in zip(groups, "ab", axes.flat, strict=False):
         shown.append(draw_steps(ax, rows).assign(panel=letter, problem=number))
-        style.panel(ax, letter, f"Sparco {number}")
+        style.panel(ax, letter, f"Sparco {number}, {details[int(str(number))]}")
         ax.label_outer()
     legend(figure)
     return figure, pd.concat(shown)

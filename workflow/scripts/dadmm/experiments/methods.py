@@ -8,23 +8,38 @@ import pandas as pd
 from srrm import networks
 from workflow.frame.job import Job
 from workflow.scripts.dadmm import graphs
-from workflow.scripts.dadmm.averaging import compare
+from workflow.scripts.dadmm.averaging import Contest
+from workflow.scripts.dadmm.search import Best
 
 METHODS = ("dadmm", "zhu", "olshevsky", "schizas", "gauss_seidel", "dqa", "nesterov", "subgradient")
 _TRACED = 3  # the network of panel (b)
 
 
 def run(job: Job) -> dict[str, Any]:
-    runs, traces = [], []
+    runs, controls, traces, fine_traces = [], [], [], []
     for network in graphs.MODELS:
         for draw in range(job.params["n_draws"]):
-            rng = job.rng(network, draw)
+            rng, names = job.rng(network, draw), {"network": network, "draw": draw}
             graph = graphs.generate(network, job.params["n_nodes"], rng)
-            for method, best in compare(graph, networks.color(graph), METHODS, job.params, rng):
-                names = {"method": method, "network": network, "draw": draw}
-                runs.append({**names, **best.row()})
-                if network == _TRACED:
-                    errors = best.result.errors
-                    steps = np.arange(1, len(errors) + 1)
-                    traces.append(pd.DataFrame({**names, "step": steps, "error": errors}))
-    return {"runs": pd.DataFrame(runs), "traces": pd.concat(traces, ignore_index=True)}
+            contest = Contest(graph, networks.color(graph), METHODS, job.params, rng)
+            if network == _TRACED or (network not in graphs.RANDOM and contest.lost(METHODS[1:])):
+                contest.refine()
+            runs += contest.rows(names)
+            controls.append({**names, **contest.control})
+            if network == _TRACED:
+                traces += _traces(contest.best, names)
+                fine_traces += _traces(contest.best | contest.fine, names)
+    return {
+        "runs": pd.DataFrame(runs),
+        "control": pd.DataFrame(controls),
+        "traces": pd.concat(traces, ignore_index=True),
+        "fine_traces": pd.concat(fine_traces, ignore_index=True),
+    }
+
+
+def _traces(runs: dict[str, Best], names: dict[str, int]) -> list[pd.DataFrame]:
+    errors = {method: best.result.errors for method, best in runs.items()}
+    return [
+        pd.DataFrame({"method": method, **names, "step": np.arange(len(own)) + 1, "error": own})
+        for method, own in errors.items()
+    ]

@@ -15,4 +15,4 @@ def run(job: Job) -> dict[str, Any]:
     labels = 2.0 * species[order] - 1
     problem = consensus.SVM(points[order], labels, n_nodes=job.params["n_nodes"])
     job.name_data("Fisher's Iris")
-    return {"runs": duel(job, problem, guess=100)}
+    return duel(job, [problem], guess=100)

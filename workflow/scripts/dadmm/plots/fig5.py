@@ -8,4 +8,5 @@ from workflow.scripts.dadmm.steps import draw_problems, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    return draw_problems(with_own(job, "bpdn"))
+    betas = {int(part["problem"]): f"β = {part['beta']:.2g}" for part in job.parts("bpdn")}
+    return draw_problems(with_own(job, "bpdn"), betas)

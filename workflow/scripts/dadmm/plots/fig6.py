@@ -8,4 +8,5 @@ from workflow.scripts.dadmm.steps import draw_problems, with_own
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
-    return draw_problems(with_own(job, "lasso"))
+    sigmas = {number: f"σ = {job.params[f'id{number}']:g}" for number in (7, 902)}
+    return draw_problems(with_own(job, "lasso"), sigmas)
