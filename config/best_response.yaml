@@ -28,18 +28,18 @@ one_per_column:
   c: 1e4  # ADMM's penalty
   small_c: 10  # a variant: of the order of D'D
   iterations:
-    best_response: {smoke: 30, default: 40, paper: 24}
-    bcd: {smoke: 30, default: 25, paper: 16}
-    factored_admm: {smoke: 30, default: 25, paper: 16}
+    best_response: {smoke: 30, default: 40, paper: 30}
+    bcd: {smoke: 30, default: 25, paper: 20}  # also the budget of the variants
+    factored_admm: {smoke: 30, default: 25, paper: 12}
     auto: 0  # it has no bound on the rank, which binds here, so it would solve another problem
     own: 30
 
 # The same model, small enough for ADMM to run until it converges.
 long_admm:
   n_draws: {smoke: 1, default: 3, paper: 5}
-  n_links: {smoke: 15, default: 50, paper: 100}
-  n_flows: {smoke: 60, default: 200, paper: 400}
-  n_bins: {smoke: 60, default: 200, paper: 400}
+  n_links: {smoke: 15, default: 50, paper: 75}
+  n_flows: {smoke: 60, default: 200, paper: 300}
+  n_bins: {smoke: 60, default: 200, paper: 300}
   max_iter: {smoke: 300, default: 20000}
 
 # Our other readings of Section III: each entry of D is 1 with probability 1/2.
@@ -52,7 +52,7 @@ largest_entry:
   iterations:
     best_response: {smoke: 30, default: 60, paper: 25}
     bcd: {smoke: 30, default: 30, paper: 20}
-    factored_admm: {smoke: 30, default: 60, paper: 25}
+    factored_admm: {smoke: 30, default: 60, paper: 20}
     auto: 200
     own: 30
 
@@ -65,7 +65,7 @@ row_sum:
   iterations:
     best_response: 30
     bcd: 30
-    factored_admm: {smoke: 30, default: 40, paper: 12}
+    factored_admm: {smoke: 30, default: 40, paper: 10}
     auto: 200
     own: 30
 
@@ -84,6 +84,6 @@ gaussian:
   iterations:
     best_response: {smoke: 30, default: 15, paper: 11}
     bcd: {smoke: 30, default: 15, paper: 8}
-    factored_admm: {smoke: 30, default: 15, paper: 8}
+    factored_admm: {smoke: 30, default: 15, paper: 6}
     auto: {smoke: 30, default: 10, paper: 0}  # at the last size, one iteration takes minutes
     own: 30

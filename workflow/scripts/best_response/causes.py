@@ -20,7 +20,7 @@ def variants(problem: Problem, setup: Setup, params: dict[str, Any]) -> pd.DataF
     merged = merge_columns(problem)
     runs = [(merged, setup, "bcd"), (merged, setup, "best_response")]
     runs.append((problem, replace(setup, c=params["small_c"]), "factored_admm"))
-    return pd.concat(timed_run(*run, budget(params, run[2]))[0] for run in runs)
+    return pd.concat(timed_run(*run, budget(params, "bcd"))[0] for run in runs)
 
 
 def merge_columns(problem: Problem) -> Problem:

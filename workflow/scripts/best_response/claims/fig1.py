@@ -40,7 +40,7 @@ class _Race:
             last = self.of(solver).groupby("draw").last()
             above = spread(last["excess"], ".1%")
             return f"{above} above at iteration {last['iteration'].max()}"
-        some = "" if arrived.all() else f" on the {arrived.sum()} draws that converged"
+        some = "" if arrived.all() else f" (converged on {arrived.sum()} of {len(arrived)} draws)"
         return spread(values[solver][arrived]) + unit + some
 
     def versus(self, values: pd.Series, unit: str = "") -> str:
@@ -122,7 +122,7 @@ def _faster(race: _Race, sweep: pd.Series) -> Claim:
         return np.isfinite(race.seconds[solver]) & (_FAR_FASTER * race.seconds[solver] <= bcd)
 
     sweeps = race.steps["bcd"]
-    row, element = (sweep[unit] * sweeps.median() / 3600 for unit in ("row", "element"))
+    row, element = (_duration(sweep[unit] * sweeps.median()) for unit in ("row", "element"))
     return Claim(
         "The best response is far faster than BCD",
         published="300 times: 1 minute against 5 hours",
@@ -130,12 +130,16 @@ def _faster(race: _Race, sweep: pd.Series) -> Claim:
         note=f"Holds at {_FAR_FASTER} times or more, on one thread. {race.rule}",
         where="Section III, Fig. 1(b)",
         cause="Our BCD keeps its residual up to date; the paper does not say whether its own does. "
-        f"Forming it anew with a dense D, the same sweeps would take {row:.2g} hours if that is "
-        f"done for each row of S, and {element:.2g} hours for each element (both extrapolated "
+        f"Forming it anew with a dense D, the same sweeps would take {row} if that is "
+        f"done for each row of S, and {element} for each element (both extrapolated "
         "from a few timed updates).",
         guess=bool(faster("best_response", sweep["row"] * sweeps).mean() <= 0.5),
         **race.judged(lambda solver: faster(solver, race.seconds["bcd"])),
     )
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 60:.2g} minutes" if seconds < 3600 else f"{seconds / 3600:,.1f} hours"
 
 
 def _admm(job: Job, race: _Race, variants: _Race) -> Claim:
@@ -149,6 +153,9 @@ def _admm(job: Job, race: _Race, variants: _Race) -> Claim:
             return f"{spread(excess, '.1%')} above at iteration {long['max_iter']:,}", never
         return f"converges in {spread(arrival[~never], ',.0f')} iterations", never
 
+    def reached(runs: _Race) -> str:
+        return runs.shown(runs.steps, "factored_admm", " iterations to converge")
+
     measured, holds = outcome("factored_admm")
     return Claim(
         "ADMM does not converge",
@@ -161,9 +168,8 @@ def _admm(job: Job, race: _Race, variants: _Race) -> Claim:
         "to get there.",
         where="Section III, Fig. 1(a)",
         cause="The printed c makes ADMM slow, and a short run cannot tell that from a failure to "
-        f"converge. Iterations to converge at {race.facts['size']}, with that c: "
-        f"{race.shown(race.steps, 'factored_admm')}; with c = {race.facts['small_c']:g}: "
-        f"{variants.shown(variants.steps, 'factored_admm')}.",
+        f"converge. At {race.facts['size']}, with that c: {reached(race)}. With "
+        f"c = {race.facts['small_c']:g}: {reached(variants)}.",
         guess=bool(np.isfinite(variants.steps["factored_admm"]).mean() <= 0.5),
         inputs=[PAPERS, "long_admm"],
     )
@@ -172,13 +178,20 @@ def _admm(job: Job, race: _Race, variants: _Race) -> Claim:
 def _other(job: Job, race: _Race, papers: _Race) -> Claim:
     claim, ends = _iterations(race), job.table(race.case, "ends")
     nonzeros = spread(ends.loc[ends["solver"] == "bcd", "nonzeros"], ",.0f")
+    short = float(race.step()) < float(papers.step()) / 2
+    why = (
+        "The columns of D are alike and all answer the same residual at once."
+        if short
+        else "It updates P, Q and S from one residual, where BCD uses each update in the next."
+    )
+    arrived = np.isfinite(race.seconds[["best_response", "bcd"]]).all()
+    times = f" It takes {race.versus(race.seconds, ' s')}." if arrived else ""
     return replace(
         claim,
-        note=f"{claim.note} Times: {race.versus(race.seconds, ' s')}. Non-zeros in S: {nonzeros}.",
-        cause="Columns of D that are alike all answer the same residual at once, so the line "
-        f"search shortens the step. Its median is {race.step()} here, and {papers.step()} with "
-        "one 1 in each column.",
-        guess=not float(race.step()) < float(papers.step()) / 2,
+        note=f"{claim.note}{times} Non-zeros in S: {nonzeros}.",
+        cause=f"{why} Its median step is {race.step()} here, and {papers.step()} with one 1 in "
+        "each column.",
+        guess=not short,
     )
 
 
@@ -191,14 +204,17 @@ def _unsettled(race: _Race) -> Claim:
         return f"{spread(worst, '.1%')} above, late in {last.max()} iterations", worst > NEAR
 
     measured, holds = outcome("factored_admm")
+    end = race.of("factored_admm").groupby("draw").last()
+    at_b = spread((1 + end["excess"]) * end["cost_at_b"] / end["cost"] - 1, ".1%")
     return Claim(
         "ADMM is still far off when BCD has converged",
         published="does not converge",
         measured=measured,
         holds=holds,
         control=Control("BCD", *outcome("bcd")),
-        note=f"Holds if its worst excess in the last quarter of its run is above {NEAR:.0%}. That "
-        f"says nothing of a longer run. {race.rule}",
+        note=f"Holds if its worst excess in the last quarter of its run is above {NEAR:.0%}, which "
+        f"says nothing of a longer run. Scored at B and not at A, it ends {at_b} above. "
+        + race.rule,
         where="Fig. 1(a)",
         cause="This c suits this D.",
         guess=True,

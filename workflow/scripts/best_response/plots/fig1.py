@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from workflow import style
 from workflow.frame.job import Job
@@ -24,6 +25,7 @@ _LABELS = {
     "excess": "Relative excess",
 }
 _FLOORS = {True: 1e-7, False: 1e-3}  # of the excess, by whether the level is certified
+_TALL = 4  # times the level: the most that a linear axis shows
 _MARKS = {"markevery": (0.05, 0.25), "markerfacecolor": "white"}
 
 
@@ -41,8 +43,12 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
                 name, height = "optimum" if certified else "least_cost", level.median()
                 ax.axhline(height, **style.method(name, linewidth=0.9), zorder=3)
                 low = 0.93 * min(level.min(), curves["cost"].min())
-                ax.set_ylim(low, min(ax.get_ylim()[1], 4 * height))
-                ax.ticklabel_format(axis="y", scilimits=(0, 0))
+                if curves.groupby("solver")["cost"].median().drop("still").max() > _TALL * height:
+                    ax.set_yscale("log")
+                    ax.minorticks_off()
+                else:
+                    ax.set_ylim(low, min(ax.get_ylim()[1], _TALL * height))
+                    ax.ticklabel_format(axis="y", scilimits=(0, 0))
                 drawn.append(pd.DataFrame({"y": [height], "solver": name}))
                 if case == PAPERS and x == "cpu_seconds":
                     times = [*PUBLISHED_SECONDS.values()]
@@ -81,6 +87,10 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, x: str, y: str) -> list[pd.Data
         drawn.append(band(ax, points, "x", "y", **look).assign(solver=solver))
     ax.set(xscale="log", yscale="log" if y == "excess" else "linear")
     ax.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+    low, high = ax.get_xlim()
+    if high < 300 * low:  # too few powers of ten to read it by
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        ax.xaxis.set_major_formatter("{x:g}")
     ax.minorticks_off()
     return drawn
 
