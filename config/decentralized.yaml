@@ -102,11 +102,11 @@ completion:
   missing: {smoke: [0.2], default: [0.2, 0.6]}
   # The c with the least cost after trial_iter is used.
   cs: {smoke: [3], default: [0.3, 1, 3, 10], paper: [0.1, 0.3, 1, 3, 10]}
-  trial_iter: {smoke: 5, default: 400, paper: 1000}
+  trial_iter: {smoke: 5, default: 400}
   n_draws: {smoke: 1, default: 3, paper: 5}
   tol: 1e-4
   duna_c: 0.1  # the only c that the paper prints, for comparison
-  max_iter: {smoke: 20, default: 1500, paper: 10000}
+  max_iter: {smoke: 20, default: 1500, paper: 3000}
   every: 4  # iterations between DMC's plotted points
 
 # Fig. 5(b)

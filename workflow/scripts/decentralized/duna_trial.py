@@ -50,7 +50,8 @@ def by_trial(
     Returns each try's curve, each agent's consensus errors, and how each try ended. In all
     three, ``chosen`` marks the try that converged, or else the one of least cost.
     """
-    params, tries = job.params, []
+    params = job.params
+    tries: list[Any] = []
     for c, mu in [(params["c"], params["mu"]), *((c, c) for c in params["other_cs"])]:
         curve, consensus = _run(job, sample, bound, draw, c=c, mu=mu, **weights)
         end = ending(curve)

@@ -35,13 +35,13 @@ def check(job: Job) -> Iterator[Claim]:
     yield Claim(
         "Up to 100 agents, DRPCA's CPU time is competitive with centralized ADMM's",
         published="competitive",
-        measured=f"at most {_time(seconds)}; ADMM {_time(admm)}",
+        measured=f"the slowest lattice: {_time(seconds)}; ADMM: {_time(admm)}",
         holds=competitive(seconds),
         where=_WHERE,
         control=Control("All zeros", _time(unmoved), competitive(unmoved)),
         note="Holds if no such lattice needs over twice ADMM's time, for all its agents together. "
-        f"{rule} The slowest agent alone takes {_time(longest(starts, 'slowest_seconds'))}, and "
-        f"srrm's default centralized solver {_time(auto)}.",
+        f"{rule} The slowest agent alone: {_time(longest(starts, 'slowest_seconds'))}; "
+        f"srrm's default centralized solver: {_time(auto)}.",
         cause="The simulator steps each agent in turn, at a cost for each. The median times are "
         f"{_by_size(starts['cpu_seconds'].median(), '.3g')}.",
         guess=True,

@@ -24,7 +24,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     rate, bound = fit["false_alarm"], rf"$\rho = {fit['rank_bound']}$"
     # As `beside_amplitudes`, with a third row.
     figure = plt.figure(figsize=(style.PAGE, sum(_HEIGHTS)))
-    top, middle, bottom = figure.subfigures(3, 1, height_ratios=_HEIGHTS)
+    rows = figure.add_gridspec(3, 1, height_ratios=_HEIGHTS)
+    top, middle, bottom = (figure.add_subfigure(rows[i]) for i in range(3))
     left, right = top.add_subplot(1, 2, 1), top.add_subplot(1, 2, 2, projection="3d")
     style.panel(middle.add_subplot(label="map"), "c", "The cells of (b)")
 

@@ -10,7 +10,7 @@ from workflow import style
 from workflow.frame.job import Job
 from workflow.style.detection import beside_amplitudes, draw_amplitudes
 
-_LINES = (("blue", "-"), ("orange", "--"), ("green", "-."), ("purple", (0, (5, 1, 1, 1, 1, 1))))
+_LINES = (("blue", "-"), ("green", "-."), ("purple", (0, (5, 1, 1, 1, 1, 1))), ("sky", "--"))
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:

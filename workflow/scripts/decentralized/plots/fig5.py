@@ -14,7 +14,8 @@ _MANY_CELLS = 500
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure = plt.figure(figsize=(style.PAGE, 3.6))
-    left, beside = figure.subfigures(1, 2, width_ratios=[4, 3])
+    columns = figure.add_gridspec(1, 2, width_ratios=[4, 3])
+    left, beside = (figure.add_subfigure(columns[i]) for i in range(2))
     right = beside.add_subplot()
     curves, prediction = job.table("completion", "curves"), job.load("prediction")
     cells = prediction["cells"].drop(columns="mean")
