@@ -11,11 +11,11 @@ READY := .venv/.ready
 figures: $(READY)
 	SRRM_RECOVER=1 $(BIN)/snakemake figures/all $(ARGS)
 
-# The first two use a core each.
+# The wheel leaves a core free, for the target that ALSO names.
 test: $(READY)
-	$(MAKE) -j2 lint wheel
-	$(MAKE) unit
+	$(MAKE) -j2 lint unit
 	$(MAKE) smoke
+	$(MAKE) -j2 wheel $(ALSO)
 
 # Snakemake's Slurm plugin calls scontrol when it loads. Without a config file, scontrol asks
 # DNS for a cluster, and tests stay offline.
