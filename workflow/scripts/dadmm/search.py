@@ -60,7 +60,8 @@ def best_rho(
     behind the best so far, both in steps and in error; and a stopped run that has nearly
     converged can end a short search.
     """
-    waiting, runs = sorted(rhos, key=lambda rho: abs(math.log(rho / first))), []
+    waiting = sorted(rhos, key=lambda rho: abs(math.log(rho / first)))
+    runs: list[Best] = []
     while waiting:
         rho, options = waiting.pop(0), {"error": error} if error else {}
         if error and give_up and runs:

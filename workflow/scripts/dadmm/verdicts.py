@@ -76,6 +76,10 @@ def fewer(steps: Steps, method: str, rivals: Sequence[str], text: str, where: st
     shown = (rerun.any() and mended.all()) or each_draw(fine).mean() > 0.5
     ratio = (steps.table[[*rivals]].min(axis=1) / steps.table[method]).dropna()
     lost = ", ".join(map(str, sorted({*won[~won].index.get_level_values("network")})))
+    left = mended[~mended].index.to_frame()
+    rest = ""
+    if len(left) and "n_nodes" in left:
+        rest = f" The others have {listed(sorted({*left['n_nodes']}))} nodes."
     return Claim(
         text,
         published="always",
@@ -87,7 +91,7 @@ def fewer(steps: Steps, method: str, rivals: Sequence[str], text: str, where: st
         + (f" Networks with a loss: {lost}." if lost else ""),
         cause="The paper's grid has one ρ a decade, and a best ρ can fall between two. With four "
         f"a decade for every method, {NAMES[method]} wins {_share(mended)} lost cases "
-        "that were rerun.",
+        f"that were rerun.{rest}",
         guess=not shown,
     )
 

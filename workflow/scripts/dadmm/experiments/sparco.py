@@ -14,7 +14,7 @@ def run(job: Job) -> dict[str, Any]:
 
     ``data<number>`` is the LASSO's first row. Only generated problems have ``clean<number>``.
     """
-    stored = {}
+    stored: dict[str, Array] = {}
     for number in job.params["problem"]:
         if number == 902 and job.params["source"] == "authors":
             (matrix, bpdn), (_, lasso) = map(datasets.sparco902, ("bpdn", "lasso"))
