@@ -26,7 +26,7 @@ batch:
 
 tuning:
   # lam_rank, in units of the noise's spectral norm
-  multiples: {smoke: [2, 4], default: [0.5, 0.7, 1, 2, 4, 8], paper: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 8, 16]}
+  multiples: {smoke: [2, 4], default: [0.5, 0.7, 1, 2, 4, 8, 16, 32], paper: [0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4, 8, 16, 32, 64]}
   # lam_sparse / lam_rank
   ratios: {smoke: [0.2], default: [0.14, 0.2, 0.28, 0.4, 0.56], paper: [0.1, 0.14, 0.17, 0.2, 0.24, 0.28, 0.34, 0.4, 0.56, 0.8]}
   tuning_tol: {smoke: 1e-2, default: 1e-3, paper: 1e-4}
@@ -59,7 +59,7 @@ baselines:
     paper: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]
 
 estimator:
-  lam_ranks: {smoke: [4], default: [1, 4], paper: [0.25, 1, 4, 16]}
+  lam_ranks: {smoke: [4], default: [1, 4], paper: [0.25, 1, 4]}
   # lam_sparse / lam_rank, in units of 1 / sqrt(n_bins)
   ratios: {smoke: [0.7, 1], default: [0.7, 0.85, 1, 1.4], paper: [0.5, 0.7, 0.85, 1, 1.2, 1.4, 2]}
   other_shares: [0.002, 0.005]  # labelled shares to compare, beside the usual ones

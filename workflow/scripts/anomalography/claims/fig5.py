@@ -73,6 +73,10 @@ def _slowdown(excess: pd.DataFrame) -> Claim:
         name: ", ".join(f"{spread(table[share], '+.0%')} at π = {share:g}" for share in table)
         for name, table in means.items()
     }
+    hidden = bool(slower["rebalanced"].mean() > 0.5)
+    reason = "The links that remain are enough to learn a subspace of such low rank."
+    if hidden:
+        reason = "The factors' lack of balance outweighs the effect of missing data."
     return Claim(
         "Missing data slows convergence",
         published="slower",
@@ -81,10 +85,10 @@ def _slowdown(excess: pd.DataFrame) -> Claim:
         where="Fig. 5(a)",
         note="Algorithm 2's mean excess over the batch cost, at the times drawn, must fall as π "
         "rises. That needs two values of π.",
-        cause="The factors' lack of balance outweighs the effect of missing data. Rebalanced, the "
+        cause=f"{reason} Rebalanced, the "
         f"excess is {words['rebalanced']}, and falls as π rises on "
         f"{slower['rebalanced'].sum()} of {len(slower['rls'])} draws.",
-        guess=bool(slower["rebalanced"].mean() <= 0.5),
+        guess=not hidden,
     )
 
 

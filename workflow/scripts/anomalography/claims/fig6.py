@@ -80,9 +80,15 @@ def _too_quiet(louder: pd.Series, published: float) -> dict[str, Any]:
 
 
 def _settling(scores: pd.DataFrame, finals: pd.DataFrame) -> Claim:
-    middle = scores[scores["time"] == scores["time"].max() // 2].set_index(["case", "draw"])
-    drift = (finals[_ERRORS] / middle[_ERRORS] - 1).abs().max(axis=1)
-    drift = drift.groupby("draw").max()
+    end = scores["time"].max()
+
+    def moved(*keys: str) -> pd.Series:
+        middle, last = (
+            scores[scores["time"] == t].groupby([*keys])[_ERRORS].mean() for t in (end // 2, end)
+        )
+        return (last / middle - 1).abs().max(axis=1)
+
+    drift, pooled = moved("case", "draw").groupby("draw").max(), moved("case").max()
     energies = finals[["traffic_energy", "anomaly_energy"]].set_axis(_ERRORS, axis=1)
 
     def judged(errors: pd.DataFrame) -> pd.Series:
@@ -100,6 +106,7 @@ def _settling(scores: pd.DataFrame, finals: pd.DataFrame) -> Claim:
         note=f"The worst of all curves. Holds if each moves by at most "
         f"{_STEADY:.0%} over the second half, and ends at least that far below the energy of "
         "what it estimates.",
-        cause="Each change of routing adds a burst of error, and a run has few of them.",
-        guess=True,
+        cause="The start and each change of routing add a burst of error, and a run has few such "
+        f"bursts. Averaged over all the trials, the curves move by at most {pooled:.0%}.",
+        guess=bool(pooled > _STEADY),
     )

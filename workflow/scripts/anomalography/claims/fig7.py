@@ -58,7 +58,7 @@ def check(job: Job) -> Iterator[Claim]:
             f"on the labels, over {len(fit['grid'])} pairs of weights and "
             f"{curves['rank'].nunique()} ranks."
             + (_leads(fit["labelling"]) if method == "anomography" else ""),
-            cause=f"The baseline depends on its rank, and the paper's may have left out the best. "
+            cause="The baseline depends on its rank, and the paper's text does not list its ranks. "
             f"It reaches {theirs:.2f} with {rank} components beyond each link's mean removed, and "
             f"at most {others:.2f} with any other number.",
             guess=bool(detection < others + _TOLERANCE),

@@ -59,4 +59,5 @@ def _draw_costs(ax: Axes, costs: pd.DataFrame, marks: dict[float, dict]) -> None
     added = [name for name in costs["solver"].unique() if name not in _SOLVERS]
     keys += [Line2D([], [], **style.method(name, marker="")) for name in added]
     ax.legend(handles=[*keys, Line2D([], [], **style.method("optimum", linewidth=0.7))])
-    ax.set(xscale="log", yscale="log", xlabel="Iteration", ylabel="Cost")
+    ax.set(xscale="log", xlabel="Iteration", ylabel="Cost")
+    style.short_log_axis(ax)
