@@ -24,11 +24,17 @@ class Factors(NamedTuple):
 
 
 class Prior:
-    """The penalty ½·``weight``·xᵀR⁻¹x on each row x, with one R for all rows or one for each."""
+    """The penalty ½·``weight``·xᵀR⁻¹x on each row x, with one R for all rows or one for each.
 
-    def __init__(self, name: str, matrices: Array, weight: float) -> None:
-        self.variance, self._vectors = np.linalg.eigh(matrices)
-        if (self.variance[:, 0] <= 1e-14 * self.variance[:, -1]).any():
+    A column ``scales`` gives each row its own multiple of one R.
+    """
+
+    def __init__(
+        self, name: str, matrices: Array, weight: float, scales: Array | float = 1.0
+    ) -> None:
+        variance, self._vectors = np.linalg.eigh(matrices)
+        self.variance = scales * variance
+        if (self.variance.min(axis=1) <= 1e-14 * self.variance.max(axis=1)).any():
             raise ValueError(
                 f"correlations.{name} is not positive definite. Add to its diagonal (lag 0), "
                 "or use learn_correlations, which repairs it."
@@ -42,6 +48,15 @@ class Prior:
     def decode(self, coefficients: Array) -> Array:
         """Undo `encode`."""
         return _times(coefficients, self._vectors.transpose(0, 2, 1))
+
+
+def _toeplitz_prior(name: str, lags: Array, weight: float) -> Prior:
+    """Blocks that differ only in scale share their eigenvectors, which saves time and memory."""
+    if lags[0, 0] > 0:
+        scales = lags[:, :1] / lags[0, 0]
+        if np.allclose(lags, scales * lags[0], rtol=1e-14, atol=0):
+            return Prior(name, toeplitz(lags[0])[None], weight, scales)
+    return Prior(name, np.array([toeplitz(row) for row in lags]), weight)
 
 
 def _times(rows: Array, matrices: Array) -> Array:
@@ -62,9 +77,9 @@ class Posterior:
         self.loads, self.flows = data.values[: data.n_links], data.values[data.n_links :]
         self.counted, self.sampled = 1.0 * data.counted, 1.0 * data.sampled
         lags_b, lags_c = correlations.lags_b, correlations.lags_c
-        b = c = Prior("lags_b", np.array([toeplitz(row) for row in lags_b]), lam_sparse)
+        b = c = _toeplitz_prior("lags_b", lags_b, lam_sparse)
         if not np.array_equal(lags_b, lags_c):
-            c = Prior("lags_c", np.array([toeplitz(row) for row in lags_c]), lam_sparse)
+            c = _toeplitz_prior("lags_c", lags_c, lam_sparse)
         left = Prior("spatial", correlations.spatial[None], lam_rank)
         self.priors = left, Prior("temporal", correlations.temporal[None], lam_rank), b, c
         # No bin's misfit has a larger Hessian in the traffic than this.

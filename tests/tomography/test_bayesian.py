@@ -46,6 +46,18 @@ def printed_cost(data, priors, factors, lam_rank, lam_sparse):
 
 
 @pytest.mark.parametrize("method", [plain, accelerated])
+def test_blocks_that_differ_only_in_scale_share_a_basis_and_keep_the_printed_cost(method):
+    rng, (data, _, _) = np.random.default_rng(0), case(0)
+    lags = rng.uniform(0.01, 2, (F, 1)) * 0.6 ** np.arange(T)
+    priors = Correlations(np.eye(F) + 0.3, toeplitz(0.5 ** np.arange(T)), lags, lags[::-1])
+    problem = Posterior(Measurements(*data), priors, 6.0, 3.0)
+    assert [len(prior._vectors) for prior in problem.priors] == [1] * 4
+    shapes = (2, F), (2, T), (F, T), (F, T)
+    point, cost = next(method(problem, Factors(*(rng.standard_normal(s) for s in shapes))))
+    assert cost == pytest.approx(printed_cost(data, priors, problem.decode(point), 6, 3))
+
+
+@pytest.mark.parametrize("method", [plain, accelerated])
 def test_iterates_reach_a_stationary_point_of_the_printed_cost(method):
     rng, (data, _, _) = np.random.default_rng(0), case(0)
     lags = rng.uniform(-0.5, 0.5, (2, F, 1)) ** np.arange(T)
