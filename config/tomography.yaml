@@ -6,6 +6,7 @@ networks:
   n_nodes: {smoke: 9, default: 30}
   n_links: {smoke: 28, default: 242}  # the mean number for a range of 0.35
   n_paths: 3
+  n_draws: {smoke: 1, default: 3, paper: 5}  # other networks, on which the claims are judged
 
 # Fig. 4: a job for each rank.
 phase:
@@ -30,19 +31,20 @@ fig1:
 # Figs. 5 and 6: robust PCA of each window's flows, in units of their mean, gives the truth.
 windows:
   n_bins: {smoke: 72, default: 504}
-  n_windows: {smoke: 1, default: 1, paper: 12}  # at most; the real week has 4
+  n_windows: {smoke: 1, default: 3, paper: 12}  # at most; the real week has 4
   lam_rank: 4
   share: 0.011
   tol: {smoke: 1e-2, default: 1e-4, paper: 1e-6}
 
 netflow:
   # no samples at all is always run too
-  shares: {smoke: [0.1, 0.5], default: [0.05, 0.1, 0.25, 0.5], paper: [0.05, 0.1, 0.15, 0.25, 0.35, 0.5]}
+  shares: {smoke: [0.1, 0.5], default: [0.1, 0.25, 0.5], paper: [0.05, 0.1, 0.25, 0.35, 0.5]}
   shown_share: 0.1  # in Fig. 6
-  lam_ranks: {smoke: [2], default: [0.5, 2, 8], paper: [0.125, 0.5, 2, 8]}
+  n_draws: {smoke: 1, default: 3, paper: 5}  # of the samples; at least one for each window
+  lam_ranks: {smoke: [2], default: [0.008, 0.03, 0.125, 0.5, 2, 8]}
   # lam_sparse / lam_rank, in units of 1 / sqrt(n_bins)
-  ratios: {smoke: [1], default: [0.85, 1, 1.2, 1.7], paper: [0.7, 0.85, 1, 1.1, 1.2, 1.7, 2.4]}
-  tol: {smoke: 1e-2, default: 1e-3, paper: 1e-4}
+  ratios: {smoke: [1], default: [0.15, 0.25, 0.4, 0.55, 0.8, 1, 1.2, 1.7, 2.4, 4]}
+  tol: {smoke: 1e-2, default: 1e-3}
 
 fig6:
   flows: [CHIN-ATLA, CHIN-IPLS, CHIN-LOSA]  # the most anomalous flow between routers is shown too
@@ -65,11 +67,14 @@ bursts:
   hidden: 0.1 # the share of flows that are never sampled
   flow: [IPLS, CHIN]
   n_trials: {smoke: 1, default: 4, paper: 10}
+  n_tuned: {default: 1, paper: 3} # the first trials, on which the weights are tuned
+  n_varied: {smoke: 1, default: 3, paper: 5} # those run again with larger bursts, or a pooled R_a
+  larger: 4 # times the bursts' size
   p1:
-    lam_ranks: {smoke: [1], default: [0.2, 0.8], paper: [0.1, 0.3, 1, 3]}
-    ratios: {smoke: [0.1], default: [0.03, 0.04, 0.055], paper: [0.02, 0.03, 0.04, 0.055, 0.08]}
-    stop: {tol: 1.0e-4, max_iter: {smoke: 30, default: 1000, paper: 3000}}
+    lam_ranks: {smoke: [1], default: [0.1, 0.3, 1], paper: [0.03, 0.1, 0.3, 1, 3]}
+    ratios: {smoke: [0.1], default: [0.02, 0.03, 0.045, 0.07], paper: [0.012, 0.02, 0.03, 0.045, 0.07]}
+    stop: {tol: 1.0e-3, max_iter: {smoke: 30, default: 1000, paper: 3000}}
   p5:
-    lam_ranks: {smoke: [4], default: [3, 10], paper: [1, 3, 10, 30]}
-    ratios: {smoke: [0.1], default: [0.01, 0.03, 0.1], paper: [0.003, 0.01, 0.03, 0.1, 0.3]}
-    stop: {tol: 1.0e-3, max_iter: {smoke: 30, default: 800, paper: 2000}}
+    lam_ranks: {smoke: [4], default: [1, 3, 10], paper: [0.3, 1, 3, 10, 30]}
+    ratios: {smoke: [0.1], default: [0.03, 0.1, 0.3, 1], paper: [0.01, 0.03, 0.1, 0.3, 1]}
+    stop: {tol: 1.0e-3, max_iter: {smoke: 30, default: 800, paper: 1500}}

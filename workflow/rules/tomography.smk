@@ -15,12 +15,12 @@ CLAIMS["tomography"] = {
     "fig1": Reads("windows"),
     "fig2": Reads(),
     "fig3": Reads("networks"),
-    "fig4": Reads("networks", "phase", config=["phase.exact"]),
+    "fig4": Reads("networks", "phase", "redraws", config=["phase.exact"]),
     "fig5": Reads("netflow"),
     "fig6": Reads("windows", "netflow", config=["fig6"]),
     "fig7": Reads("history"),
-    "fig8": Reads("bursts"),
-    "fig9": Reads("bursts", config=["bursts.flow"]),
+    "fig8": Reads("bursts", config=["bursts.larger"]),
+    "fig9": Reads("bursts", config=["bursts.flow", "bursts.larger"]),
 }
 
 
@@ -67,6 +67,29 @@ rule tomography_phase:
         files=files,
     shell:
         stage("solve", "tomography/experiments/phase.py")
+
+
+rule tomography_redraws:
+    """A few cells of the phase diagram, from the easiest to the hardest, on other networks."""
+    input:
+        networks=rules.tomography_networks.output,
+        code=stamp("tomography_redraws"),
+    output:
+        "data/results/{run}/tomography/redraws.npz",
+    log:
+        "data/logs/{run}/tomography/redraws.log",
+    benchmark:
+        "data/benchmarks/{run}/tomography/redraws.tsv"
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=request(1000),
+        runtime=request(10),
+    params:
+        config=section("tomography", "phase"),
+        files=files,
+    shell:
+        stage("solve", "tomography/experiments/redraws.py")
 
 
 rule tomography_windows:

@@ -8,6 +8,7 @@ properties:
       n_nodes: {type: integer, minimum: 4}
       n_links: {type: integer, minimum: 6, multipleOf: 2}
       n_paths: {type: integer, minimum: 2}
+      n_draws: *count
   phase:
     properties:
       rank: {type: array, items: *count, minItems: 1, uniqueItems: true}
@@ -33,6 +34,7 @@ properties:
       # the claims are made at 0.1
       shares: {type: array, items: *share, contains: {const: 0.1}}
       shown_share: *share
+      n_draws: *count
       lam_ranks: {type: array, items: *positive, minItems: 1}
       ratios: {type: array, items: *positive, minItems: 1}
       tol: *positive
@@ -62,6 +64,9 @@ properties:
       hidden: *share
       flow: {type: array, items: {type: string}, minItems: 2, maxItems: 2}
       n_trials: *count
+      n_tuned: *count
+      n_varied: *count
+      larger: *positive
       p1: &burst_method
         properties:
           lam_ranks: {type: array, items: *positive, minItems: 1}

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from workflow.frame.claim import Claim
+import numpy as np
+
+from workflow.frame.claim import Claim, spread
 from workflow.frame.job import Job
 from workflow.shared.claims import three_singular_values
 from workflow.shared.labels import printed_labels
@@ -12,15 +14,18 @@ _PUBLISHED = 0.011
 
 def check(job: Job) -> Iterator[Claim]:
     data = job.load("windows")
-    yield three_singular_values(data["low_rank"][0])
+    yield three_singular_values(data["low_rank"][0], where="Section IX")
 
-    loads = data["routing"] @ data["flows"][0]
-    share = printed_labels(data["sparse"][0], loads).mean()
+    windows = zip(data["sparse"], data["routing"] @ data["flows"], strict=True)
+    shares = np.array([printed_labels(sparse, loads).mean() for sparse, loads in windows])
     yield Claim(
         "Share of cells whose sparse part exceeds 50‖Y‖_F/LT",
         published=f"{_PUBLISHED:.2%}",
-        measured=f"{share:.2%}",
-        holds=_PUBLISHED / 2 <= share <= 2 * _PUBLISHED,
-        note=f"Holds within a factor of 2. T is {loads.shape[1]}; the threshold falls as 1/√T, and "
-        "the paper does not say which T it used. Figs. 5 and 6 label by share instead.",
+        measured=spread(shares, ".2%"),
+        holds=(shares >= _PUBLISHED / 2) & (shares <= 2 * _PUBLISHED),
+        where="Section IX",
+        kind="set-up",
+        note=f"Holds within a factor of 2, in each window of {data['flows'].shape[-1]} bins. The "
+        "threshold falls as 1/√T, and the paper does not say which T it used. Figs. 5 and 6 "
+        "label by share instead.",
     )

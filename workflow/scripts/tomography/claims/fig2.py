@@ -6,37 +6,45 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.special import k0
 
-from workflow.frame.claim import Claim
+from workflow.frame.claim import Claim, spread
 from workflow.frame.job import Job
 from workflow.scripts.tomography import priors
 
-_DRAWS = 1_000_000
+_DRAWS, _SIZE = 5, 200_000
 _FAR = 4
+_WHERE = "Section VI, Fig. 2"
 
 
 def check(job: Job) -> Iterator[Claim]:
-    draws = job.rng().standard_normal((2, _DRAWS)).prod(axis=0)
-    simulated = np.mean(np.abs(draws) > _FAR)
-    product, laplace, gaussian = (
+    samples = job.rng().standard_normal((2, _DRAWS, _SIZE)).prod(axis=0)
+    simulated = np.mean(np.abs(samples) > _FAR, axis=1)
+    product, laplace, gaussian, wide = (
         2 * quad(density, _FAR, np.inf)[0]
-        for density in (priors.product, priors.laplace, priors.gaussian)
+        for density in (priors.product, priors.laplace, priors.gaussian, _wide_laplace)
     )
-    tail = f"P(|a| > {_FAR}) = {simulated:.2g}"
-    method = f"At variance 1, from {_DRAWS:,} draws; the density K₀(|x|)/π gives {product:.2g}."
+    tail = f"P(|a| > {_FAR}) = {spread(simulated, '.2g')}"
     yield Claim(
         "The product of two Gaussians is heavy-tailed",
         published="heavy-tailed",
         measured=f"{tail}, against the Gaussian's {gaussian:.2g}",
         holds=simulated > 2 * gaussian,
-        note=f"Holds at twice the Gaussian's or more. {method}",
+        where=_WHERE,
+        kind="set-up",
+        note="A textbook fact, which holds at twice the Gaussian's or more. A draw is "
+        f"{_SIZE:,} products; the density K₀(|x|)/π gives {product:.2g}.",
         any_size=True,
     )
     yield Claim(
-        "Its tail is slightly lighter than the Laplacian's",
+        "The product's tail is slightly lighter than the Laplacian's",
         published="lighter",
         measured=f"{tail}, against the Laplacian's {laplace:.2g}",
         holds=simulated < laplace,
-        note=f"Holds if lower. {method} It decays as exp(−|x|)/√|x|, the Laplacian as exp(−√2|x|).",
+        where=_WHERE,
+        note="Holds if lower, with both at variance 1, as the paper's caption has them.",
+        cause="The product's density decays as exp(−|x|)/√|x|, and a Laplacian of variance 1 as "
+        f"exp(−√2|x|). The Laplacian that decays as exp(−|x|) has a tail of {wide:.2g}, against "
+        f"the product's {product:.2g}, but its variance is 2.",
+        guess=bool(wide <= product),
         any_size=True,
     )
     x = np.linspace(1, 20, 200)
@@ -46,6 +54,13 @@ def check(job: Job) -> Iterator[Claim]:
         published="tightly",
         measured=f"within {worst:.1%}",
         holds=worst <= 0.1,
-        note="Holds within 10%, from 1 to 20.",
+        where="Section VI",
+        kind="set-up",
+        marginal=abs(worst / 0.1 - 1) <= 0.05,
+        note="A textbook fact, which holds within 10%, from 1 to 20.",
         any_size=True,
     )
+
+
+def _wide_laplace(x: float) -> float:
+    return float(np.exp(-abs(x)) / 2)

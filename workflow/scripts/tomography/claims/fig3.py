@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from workflow.frame.claim import Claim
+from workflow.frame.claim import Claim, spread
 from workflow.frame.job import Job
 
 
@@ -15,15 +15,20 @@ def check(job: Job) -> Iterator[Claim]:
         published="N = 11, L = 41, F = 121",
         measured="N = {}, L = {}, F = {}".format(*found),
         holds=found == (11, 41, 121),
+        where="Section IX",
+        kind="set-up",
         note="Counts each router's flow to itself, on a link of its own.",
         any_size=True,
     )
 
-    one, several = net["sizes"].itertuples()
+    one, several = (part["n_links"].to_numpy() for _, part in net["draws"].groupby("n_paths"))
     yield Claim(
         "Multipath routing uses more links",
         published="159 with one path, 227 with three",
-        measured=f"{one.n_links} with one path, {several.n_links} with {several.n_paths}",
-        holds=abs(one.n_links / 159 - 1) <= 0.2 and abs(several.n_links / 227 - 1) <= 0.2,
-        note="Holds if both counts are within 20%. The network is another draw.",
+        measured=f"{spread(one, '.0f')} with one path, {spread(several, '.0f')} with "
+        f"{net['draws']['n_paths'].max()}",
+        holds=(abs(one / 159 - 1) <= 0.2) & (abs(several / 227 - 1) <= 0.2),
+        where="Section IX-A",
+        kind="set-up",
+        note="Holds if both counts are within 20%. The networks are other draws than the paper's.",
     )

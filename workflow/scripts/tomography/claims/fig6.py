@@ -3,62 +3,108 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from srrm.metrics import relative_error
-from workflow.frame.claim import Claim
+from workflow.frame.claim import Claim, Control, spread
 from workflow.frame.job import Job
 from workflow.scripts.tomography.flows import between_routers, busiest, names_of, rows_of
+from workflow.scripts.tomography.spikes import RULE
 from workflow.shared.traces import other_network
 
 _CLOSE = 0.2
-_PICKED = 0.8
+_PICKED, _FALSE = 0.8, 0.05
+_WHERE = "Section IX-B, Fig. 6"
 
 
 def check(job: Job) -> Iterator[Claim]:
-    data, fit = job.load("windows"), job.load("netflow")
+    data, result = job.load("windows"), job.load("netflow")
+    share, last = result["shown_share"], result["errors"]["share"].max()
+    now, most = (
+        result["by_flow"][result["by_flow"]["share"] == one].pivot(index="draw", columns="flow")
+        for one in (share, last)
+    )
     rows = rows_of(data, job.params["flows"])
-    errors = {
-        k: relative_error(fit["low_rank"][i], data["low_rank"][0, i]) for k, i in rows.items()
-    }
+    shown = [*rows.values()]
+
+    def tracks(flows: pd.DataFrame, key: str = "error") -> pd.Series:
+        error = flows[key][shown]
+        return ((error <= _CLOSE) & (error < flows["level_error"][shown])).all(axis=1)
+
+    def worded(error: pd.DataFrame) -> str:
+        return ", ".join(f"{name} {spread(error[row], '.2f')}" for name, row in rows.items())
+
     yield Claim(
         "The nominal traffic of Chicago's flows is closely tracked",
         published="closely",
-        measured=", ".join(f"{name} {error:.2f}" for name, error in errors.items()),
-        holds=max(errors.values()) <= _CLOSE,
-        note=f"Holds if each flow's relative error is at most {_CLOSE}.",
+        measured=worded(now["error"]),
+        holds=tracks(now),
+        where=_WHERE,
+        control=Control(
+            "The mean of each flow's samples",
+            worded(now["level_error"]),
+            tracks(now, "level_error"),
+        ),
+        note=f"Holds if each flow's relative error is at most {_CLOSE}, and below the control's, "
+        "which follows no variation.",
+        cause=f"Samples are too few. With {last:.0%} in place of {share:.0%}, the errors are "
+        f"{worded(most['error'])}.",
+        guess=bool(tracks(most).mean() <= 0.5),
     )
 
-    truth = data["anomalies"][0] != 0
-    flagged = np.abs(fit["sparse"]) >= np.abs(data["anomalies"][0][truth]).min() / 2
-    rule = "A cell is flagged at half the size of the smallest model-labelled anomaly."
-    routed = between_routers(data)[:, None]
-    found, false = flagged[truth & routed].mean(), flagged[~truth & routed].mean()
-    shown = list(rows.values())
+    spikes, more = (result["errors"][result["errors"]["share"] == one] for one in (share, last))
     yield Claim(
         "Significant spikes are picked",
         published="correctly picked",
-        measured=f"{found:.0%}, with {false:.1%} of false alarms",
-        holds=found >= _PICKED,
-        note=f"Holds at {_PICKED:.0%} or more. {rule} Judged on all flows between routers; "
-        f"with the self-flows, which are measured directly, it is {flagged[truth].mean():.0%}. "
-        "The named flows "
-        f"hold {truth[shown].sum()} labelled cells, of which {(flagged & truth)[shown].sum()} are "
-        "flagged. The paper's spike of 11 December is outside the real week.",
+        measured=_rates(spikes),
+        holds=_picks(spikes),
+        where=_WHERE,
+        control=Control(
+            "The same flags, shuffled", _rates(spikes, "shuffled_"), _picks(spikes, "shuffled_")
+        ),
+        note=f"Holds at {_PICKED:.0%} or more, with at most {_FALSE:.0%} of false alarms, on all "
+        f"flows between routers. {RULE}",
+        cause=f"Samples are too few. With {last:.0%} in place of {share:.0%}, it is "
+        f"{_rates(more)}.",
+        guess=bool(_picks(more).mean() <= 0.5),
     )
 
     pair = _short_and_long(data)
-    short, long = (flagged & ~truth)[pair].sum(axis=1)
     near, far = (names_of(data)[row] for row in pair)
-    hops = "the most links" if other_network(data) else "several links"
-    whose = f" for {near}" * other_network(data)
+    alarms = now["false_alarms"]
+    short, long = (alarms[row] for row in pair)
+    yield Claim(
+        "A spike of CHIN-LOSA at 9:20 p.m. on December 11 is found",
+        published="found",
+        measured="that day is not in the trace",
+        holds=None,
+        where=_WHERE,
+        note="We lack that week. The row above judges all the spikes of ours.",
+    )
+
+    hops, routed = data["routing"].sum(axis=0), between_routers(data)
+    single = routed & (hops <= 1)
+    on_one, on_more = (alarms.loc[:, kind].sum(axis=1) for kind in (single, routed & ~single))
     yield Claim(
         "CHIN-IPLS, on a single link, has many false alarms",
         published="high",
-        measured=f"{short}{whose}, against {long} for {far}",
+        measured=f"{spread(short, 'g')} for {near}, against {spread(long, 'g')} for {far}",
         holds=short > long,
-        note=f"Holds if it has more than {far}, which crosses {hops}. {rule}",
+        where=_WHERE,
+        note=f"Holds if it has more than {far}, which crosses more links. {RULE}",
+        cause="False alarms follow the spikes of the window, and we lack the paper's. Here the "
+        f"{single.sum()} flows on one link have {spread(on_one, 'g')} in all, and the "
+        f"{(routed & ~single).sum()} on more have {spread(on_more, 'g')}.",
+        guess=True,
     )
+
+
+def _picks(spikes: pd.DataFrame, prefix: str = "") -> pd.Series:
+    return (spikes[f"{prefix}found"] >= _PICKED) & (spikes[f"{prefix}false"] <= _FALSE)
+
+
+def _rates(spikes: pd.DataFrame, prefix: str = "") -> str:
+    found, false = spikes[f"{prefix}found"], spikes[f"{prefix}false"]
+    return f"{spread(found, '.0%')}, with {false.median():.2%} of false alarms"
 
 
 def _short_and_long(data: dict[str, Any]) -> list[int]:

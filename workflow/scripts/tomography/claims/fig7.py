@@ -9,8 +9,6 @@ from workflow.frame.claim import Claim
 from workflow.frame.job import Job
 from workflow.scripts.tomography import periods
 
-_RISE, _HOUR = 0.1, 15.75
-
 
 def check(job: Job) -> Iterator[Claim]:
     history = job.load("history")
@@ -20,6 +18,8 @@ def check(job: Job) -> Iterator[Claim]:
         published="positive definite",
         measured=f"eigenvalues from {values[0]:.2g} to {values[-1]:.2g}",
         holds=values[0] > 0,
+        where="Section VI-A",
+        kind="set-up",
         note="From the model's autocorrelation, with no repair.",
         any_data=True,
     )
@@ -34,8 +34,9 @@ def check(job: Job) -> Iterator[Claim]:
         "R_Q shows a sudden rise in traffic at 3:45 p.m.",
         published="15.75 h",
         measured=f"the sharpest rise is {rises.max():.0%}, at {when:.2f} {unit}",
-        holds=rises.max() >= _RISE and abs(when - _HOUR) <= 1,
-        note=f"Holds if the root of R_Q's diagonal rises by {_RISE:.0%} from one hour to the "
-        "next, within an hour of that time, counted from the start of the trace. The paper "
-        "learns on December 8-15, 2003, which is not the week used here.",
+        holds=None,
+        where="Section IX-C, Fig. 7(b)",
+        note="It describes December 8–15, 2003, a week that we lack. We measure the rise of the "
+        "root of R_Q's diagonal from one hour to the next, with time counted from the start of "
+        "the trace.",
     )

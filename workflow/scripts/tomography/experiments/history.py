@@ -37,7 +37,8 @@ def run(job: Job) -> dict[str, Any]:
         "spatial": learned.spatial,
         "temporal": learned.temporal,
         # The paper takes (20) of the model's autocorrelation, not of a sample's.
-        "lags": np.sqrt(params["model"]["affected"] * bursts.autocorrelation[:period]),
+        "lags": np.sqrt(bursts.autocorrelation[:period]),
+        "past_mean": past.reshape(len(past), -1, period).mean(axis=1),
         **picked(traffic, "flow_names"),
         **axis,
     }

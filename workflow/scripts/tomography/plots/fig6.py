@@ -17,6 +17,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     # The named flows may hold no anomaly at all.
     worst = int((abs(data["anomalies"][0]).sum(axis=1) * between_routers(data)).argmax())
     rows[names_of(data)[worst]] = worst
+    smallest = abs(data["anomalies"][0][data["anomalies"][0] != 0]).min()
     figure, axes = style.subplots(len(rows), 2, height=1.25, sharex=True, squeeze=False)
     drawn = []
     for column, (letter, (title, label, part)) in zip(axes.T, _PANELS.items(), strict=True):
@@ -28,6 +29,9 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             ax.set_xlim(0, time[-1])
             if letter == "a":
                 ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
+            else:  # or a flow with no spike would have its small errors fill the panel
+                low, high = ax.get_ylim()
+                ax.set_ylim(min(low, -smallest / 2), max(high, smallest))
             drawn.append(pd.DataFrame({"panel": letter, "flow": name, unit: time, **curves}))
         style.panel(column[0], letter, rf"{title}, $\pi = {fit['shown_share']:g}$")
         column[-1].set_xlabel(f"Time ({unit}s)")

@@ -1,0 +1,21 @@
+"""Heat maps whose axes are times or counts, not the cells' labels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+
+
+def heat_map(ax: Axes, cells: Any, **scale: Any) -> Any:
+    """Draw the cells in a frame, with no ticks, and return them for a colour bar."""
+    bare = {"cbar": False, "xticklabels": False, "yticklabels": False, "rasterized": True}
+    sns.heatmap(np.asarray(cells), ax=ax, **bare, **scale)
+    ax.spines[:].set_visible(True)
+    ax.grid(False)
+    return ax.collections[-1]
+
+
+def time_ticks(axis: Any, n_bins: int, span: float, ticks: Sequence[float]) -> None:
+    axis.set_ticks([tick * n_bins / span for tick in ticks], [f"{tick:g}" for tick in ticks])
