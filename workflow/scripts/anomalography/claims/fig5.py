@@ -26,7 +26,7 @@ def check(job: Job) -> Iterator[Claim]:
 def _approach(excess: pd.DataFrame, every: int) -> Iterator[Claim]:
     end = excess.index.get_level_values("time").max()
     last = excess.loc[end].groupby("draw").max()
-    words, holds = {name: spread(last[name], "+.0%") for name in last}, last <= _BALL
+    words, holds = {name: f"{spread(last[name], '.0%')} above" for name in last}, last <= _BALL
     control = Control("A random subspace, never updated", words["idle"], holds["idle"])
     test = f"Holds if at most {_BALL:.0%} above it at t = {end}, at every π."
     remedies = (
@@ -46,7 +46,7 @@ def _approach(excess: pd.DataFrame, every: int) -> Iterator[Claim]:
             where="Fig. 5(a)",
             control=control,
             note=test,
-            cause=f"{reasons[printed]} On the same draws, {change}, it ends at {words[variant]}.",
+            cause=f"{reasons[printed]} On the same draws, {change}, it ends {words[variant]}.",
             guess=bool(holds[variant].mean() <= 0.5),
         )
         yield Claim(
@@ -70,7 +70,7 @@ def _slowdown(excess: pd.DataFrame) -> Claim:
     }
     slower = {name: (np.diff(table, axis=1) < 0).all(axis=1) for name, table in means.items()}
     words = {
-        name: ", ".join(f"{spread(table[share], '+.0%')} at π = {share:g}" for share in table)
+        name: ", ".join(f"{spread(table[share], '.0%')} at π = {share:g}" for share in table)
         for name, table in means.items()
     }
     hidden = bool(slower["rebalanced"].mean() > 0.5)
@@ -80,7 +80,7 @@ def _slowdown(excess: pd.DataFrame) -> Claim:
     return Claim(
         "Missing data slows convergence",
         published="slower",
-        measured=words["rls"],
+        measured=f"excess {words['rls']}",
         holds=slower["rls"] if means["rls"].shape[1] > 1 else None,
         where="Fig. 5(a)",
         note="Algorithm 2's mean excess over the batch cost, at the times drawn, must fall as π "

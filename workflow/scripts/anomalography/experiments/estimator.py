@@ -40,7 +40,7 @@ def run(job: Job) -> dict[str, Any]:
     }
 
 
-def _diagnose(data: dict[str, Any], weights: dict[str, float], tol: float) -> dict[str, float]:
+def _diagnose(data: dict[str, Any], weights: dict[str, Any], tol: float) -> dict[str, float]:
     """Return the detection rate on two easier problems, each made with the labels in hand."""
     routing, truth = data["routing"], data["anomalies"] != 0
 

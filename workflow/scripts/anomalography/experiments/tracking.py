@@ -19,7 +19,8 @@ _SETTLED = 1e-5  # the batch cost's relative fall in one iteration
 def run(job: Job) -> dict[str, Any]:
     params, routing = job.params, job.load("network")["routing"]
     model = {key: params[key] for key in ("rank", "density", "noise")}
-    costs, rates, kept = [], [], {}
+    costs, rates = [], []
+    kept: dict[str, np.ndarray] = {}
     for draw in range(params["n_draws"]):
         for observed in params["observed"]:
             sample = anomalography_model(
@@ -40,7 +41,7 @@ def run(job: Job) -> dict[str, Any]:
 
 def _compare(job: Job, sample: Sample, draw: int) -> tuple[pd.DataFrame, np.ndarray]:
     """Return each method's cost at each time, and the anomalies of Algorithm 2."""
-    params, loads, routing = job.params, sample.loads, sample.routing
+    params, loads, routing = job.params, sample.loads, job.load("network")["routing"]
     weights, times = {k: params[k] for k in ("lam_rank", "lam_sparse")}, sorted(params["times"])
     common = {"rank": params["rank_bound"], "forgetting": 1, "seed": job.seed("start", draw)}
     methods: dict[str, dict[str, Any]] = {

@@ -19,7 +19,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     data, fit = job.load("labels"), job.load("estimator")
     rate = fit["false_alarm"]
     figure = plt.figure(figsize=(style.PAGE, sum(_HEIGHTS)))
-    top, middle, bottom = figure.subfigures(3, 1, height_ratios=_HEIGHTS)
+    top, middle, bottom = figure.subfigures(3, 1, squeeze=False, height_ratios=_HEIGHTS).flat
     left, right = top.add_subplot(1, 2, 1), top.add_subplot(1, 2, 2, projection="3d")
     style.panel(middle.add_subplot(label="map"), "c", "The cells of (b)")
     below = bottom.add_subplot()
