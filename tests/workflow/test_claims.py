@@ -31,7 +31,7 @@ def row(**options):
     ],
 )
 def test_most_draws_decide(n_hold, n_draws, verdict, marginal):
-    found = row(holds=np.arange(n_draws) < n_hold, cause="Why.", guess=True)
+    found = row(holds=np.arange(n_draws) < n_hold, cause="Why.", guess=np.True_)
     assert (found["verdict"], found["marginal"]) == (verdict, marginal)
     assert found["draws"] == f"holds on {n_hold} of {n_draws}"
     assert found["cause"] == ("" if verdict == "reproduced" else "A guess: Why.")

@@ -58,7 +58,7 @@ class Claim:
     kind: Literal["claim", "set-up", "extra"] = "claim"
     control: Control | None = None
     cause: str = ""
-    guess: bool = False
+    guess: bool | np.bool_ = False
     marginal: bool | np.bool_ = False
     any_size: bool = False
     any_data: bool = False
@@ -93,7 +93,7 @@ def judge(claim: Claim, job: Job) -> dict[str, str]:
         verdict = REPRODUCED if share > 0.5 else NOT_REPRODUCED
 
     split = max(share, 1 - share) < _CLEAR - 1e-9
-    cause = GUESS * claim.guess + claim.cause if claim.cause and verdict == NOT_REPRODUCED else ""
+    cause = claim.cause if verdict == NOT_REPRODUCED else ""
     note = " ".join(filter(None, [why, claim.note, *job.remarks(*claim.inputs)]))
     cells = (
         *(job.paper, job.name, claim.claim, _text(claim.published), _text(claim.measured)),
@@ -103,7 +103,7 @@ def judge(claim: Claim, job: Job) -> dict[str, str]:
         "marginal" if verdict != NOT_TESTABLE and (split or claim.marginal) else "",
         f"{control.name}: {_text(control.measured)}" if control else "",
         ("yes" if trivial else "no") if control and draws.size else "",
-        cause,
+        GUESS + cause if cause and claim.guess else cause,
     )
     return dict(zip(COLUMNS, cells, strict=True))
 

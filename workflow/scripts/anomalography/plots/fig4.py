@@ -15,7 +15,7 @@ from workflow.style.detection import draw_amplitudes
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     parts = job.parts("detection")[:2]
     figure, tables = plt.figure(figsize=(style.PAGE if parts[1:] else style.COLUMN, 5.8)), []
-    top, bottom = figure.subfigures(2, 1, height_ratios=[3.2, 2.6])
+    top, bottom = figure.subfigures(2, 1, height_ratios=[3.2, 2.6], squeeze=False).flat
     for i, (letter, part) in enumerate(zip(ascii_lowercase, parts, strict=False)):
         ax = top.add_subplot(1, len(parts), i + 1, projection="3d")
         flat = bottom.add_subplot(1, len(parts), i + 1)
