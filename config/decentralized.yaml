@@ -27,11 +27,11 @@ duna:
   other_cs: {smoke: [], default: [0.2, 0.4]}  # tried in turn if c does not converge
   enough: 5e-4  # a run may stop this close to the optimal cost
   consensus_density: 0.01  # the one at which the paper shows consensus
-  n_draws: {smoke: 1, default: 3, paper: 5}  # at that density
+  n_draws: {smoke: 2, default: 3, paper: 5}  # at that density
   other_draws: 1  # at the others
   max_iter: {smoke: 30, default: 5000}
   every: {smoke: 5, default: 25}  # iterations between plotted points
-  apg_max_iter: {smoke: 30, default: 2000, paper: 3000}
+  apg_max_iter: {smoke: 30, default: 2000}
 
 fig2:
   shown_density: 0.01  # that of panel (a)
@@ -71,11 +71,11 @@ rank_bounds:
   lam_ranks: {smoke: [0.4], default: [0.3, 0.4, 0.6], paper: [0.2, 0.3, 0.35, 0.4, 0.6, 1]}
   ratios: {smoke: [1], default: [0.7, 1, 1.4], paper: [0.5, 0.7, 0.85, 1, 1.2, 1.4, 2]}
   tuning_tol: {smoke: 1e-2, default: 1e-4}
-  n_draws: {smoke: 1, default: 3, paper: 5}
+  n_draws: {smoke: 2, default: 3, paper: 5}
   c: 2
   max_iter: {smoke: 30, default: 2000, paper: 5000}
   tol: 1e-4
-  every: {smoke: 5, default: 20, paper: 10}  # iterations between plotted points
+  every: {smoke: 5, default: 20}  # iterations between plotted points
 
 # Fig. 4(b)
 netflow:
@@ -87,7 +87,7 @@ netflow:
   lam_ranks: {smoke: [8], default: [8, 16, 32], paper: [4, 8, 11, 16, 23, 32]}
   ratios: {smoke: [1], default: [0.7, 1.4, 2.8], paper: [0.5, 0.7, 1, 1.4, 2, 2.8]}
   tuning_tol: {smoke: 1e-2, default: 1e-3, paper: 1e-4}
-  n_draws: {smoke: 1, default: 3, paper: 5}
+  n_draws: {smoke: 2, default: 3, paper: 5}
   c: 5
   max_iter: {smoke: 30, default: 600, paper: 3000}
   tol: 1e-3
@@ -101,9 +101,9 @@ completion:
   noises: [0.01, 0.1]
   missing: {smoke: [0.2], default: [0.2, 0.6]}
   # The c with the least cost after trial_iter is used.
-  cs: {smoke: [3], default: [0.3, 1, 3, 10], paper: [0.1, 0.3, 1, 3, 10]}
+  cs: {smoke: [3], default: [0.1, 0.3, 1, 3, 10]}
   trial_iter: {smoke: 5, default: 400}
-  n_draws: {smoke: 1, default: 3, paper: 5}
+  n_draws: {smoke: 2, default: 3, paper: 5}
   tol: 1e-4
   duna_c: 0.1  # the only c that the paper prints, for comparison
   max_iter: {smoke: 20, default: 1500, paper: 3000}
@@ -117,7 +117,7 @@ prediction:
   lam_shares:  # of the least lam_rank that gives zero
     smoke: [0.3, 0.1]
     default: [0.5, 0.3, 0.2, 0.17, 0.14, 0.1, 0.05, 0.03, 0.01]
-  n_draws: {smoke: 1, default: 3, paper: 5}
+  n_draws: {smoke: 2, default: 3, paper: 5}
   degree: 10  # mean, of the overlay that joins hosts whose own network is unknown
   cs: {smoke: [1], default: [0.3, 1, 3], paper: [0.1, 0.3, 1, 3, 10]}
   trial_iter: {smoke: 5, default: 150, paper: 500}
@@ -140,6 +140,6 @@ lattices:
   rank_bound: 5
   c: 0.1
   mu: 0.1
-  n_starts: {smoke: 1, default: 3, paper: 5}
-  max_iter: {smoke: 20, default: 120}
+  n_starts: {smoke: 2, default: 3, paper: 5}
+  max_iter: {smoke: 20, default: 100}
   every: 5  # iterations between plotted points

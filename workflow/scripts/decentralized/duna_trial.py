@@ -43,19 +43,23 @@ def ending(curve: pd.DataFrame) -> dict[str, float]:
 
 
 def by_trial(
-    job: Job, sample: Sample, weights: dict[str, float], bound: float, draw: int
+    job: Job, sample: Sample, weights: dict[str, float], bound: float, draw: int, skip: int = 0
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """Try the printed penalty and then ``other_cs``, until one converges to the cost ``bound``.
 
+    The first ``skip`` are left out.
     Returns each try's curve, each agent's consensus errors, and how each try ended. In all
     three, ``chosen`` marks the try that converged, or else the one of least cost.
     """
     params = job.params
     tries: list[Any] = []
-    for c, mu in [(params["c"], params["mu"]), *((c, c) for c in params["other_cs"])]:
+    candidates = [(params["c"], params["mu"]), *((c, c) for c in params["other_cs"])]
+    for c, mu in candidates[skip:]:
         curve, consensus = _run(job, sample, bound, draw, c=c, mu=mu, **weights)
         end = ending(curve)
-        tries.append((curve, consensus, pd.DataFrame([end]), {"c": c, "printed": not tries}))
+        tries.append(
+            (curve, consensus, pd.DataFrame([end]), {"c": c, "printed": not (tries or skip)})
+        )
         if end["excess"] <= OPTIMAL and max(end["consensus_q"], end["consensus_a"]) <= AGREED:
             chosen = len(tries) - 1
             break

@@ -35,7 +35,7 @@ def check(job: Job) -> Iterator[Claim]:
         control=Control("Stopped after one step", spread(unmoved, ".2g"), unmoved <= AGREED),
         note=f"Holds if every agent ends within {AGREED:.0%} of the agents' mean. As in the paper, "
         f"c = μ is found by trial: {listed(sorted({*shown['c']}))}. With {name}, they end within "
-        f"{spread(as_printed['apart'], '.0e')}.",
+        f"{spread(as_printed['apart'], '.1e')}.",
         cause=_penalties(tries[tries["density"] == density], "apart", "the agents end apart by"),
         guess=True,
     )
@@ -71,7 +71,7 @@ def check(job: Job) -> Iterator[Claim]:
         note=f"The same test; {sum(printed['excess'] <= OPTIMAL)} of {len(printed)} runs pass it. "
         "The paper found this c by trial for its own network and weights.",
         cause="The penalty does not suit this problem: with c found by trial, "
-        f"{sum(runs['excess'] <= OPTIMAL)} of the same {len(runs)} runs pass.",
+        f"{sum(runs['excess'] <= OPTIMAL)} of {len(runs)} runs pass.",
         guess=bool((runs["excess"] > OPTIMAL).any()),
     )
 

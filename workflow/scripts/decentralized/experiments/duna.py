@@ -22,20 +22,22 @@ def run(job: Job) -> dict[str, Any]:
     grid = error_grid([first], params["lam_ranks"], params["ratios"], params["tuning_tol"])
     weights = best(within_bound(grid, params["rank_bound"], "duna.lam_ranks"), "error")
     count = params["n_draws" if density == params["consensus_density"] else "other_draws"]
-    draws = [_compare(job, weights, draw) for draw in range(count)]
+    draws = [_compare(job, weights, 0, 0)]
+    passed_over = int(draws[0]["ends"]["chosen"].argmax())  # not tried again
+    draws += [_compare(job, weights, draw, passed_over) for draw in range(1, count)]
     tables = {name: pd.concat([d[name] for d in draws], ignore_index=True) for name in draws[0]}
     tables = {name: t.assign(density=density) for name, t in (tables | {"grid": grid}).items()}
     return {**tables, "noise": params["noise"]}
 
 
-def _compare(job: Job, weights: dict[str, Any], draw: int) -> dict[str, pd.DataFrame]:
+def _compare(job: Job, weights: dict[str, Any], draw: int, skip: int) -> dict[str, pd.DataFrame]:
     sample = draw_sample(job, job.params["density"], draw)
     optimum = srrm.decompose(sample.loads, sample.routing, **weights, tol=1e-6)
     bound = optimum.objective * (1 - optimum.gap)
     limits = {"max_iter": job.params["apg_max_iter"], "enough": bound * (1 + _APG_EXCESS)}
     apg = traces.central(sample, "apg", **weights, tol=1e-6, **limits)
     apg = apg.assign(excess=apg["objective"] / bound - 1, printed=False, chosen=True)
-    duna, consensus, ends = by_trial(job, sample, weights, bound, draw)
+    duna, consensus, ends = by_trial(job, sample, weights, bound, draw, skip)
 
     same = {"optimal_error": relative_error(optimum.sparse, sample.sparse), **weights}
     errors = pd.concat([duna.assign(solver="duna"), apg], ignore_index=True)
