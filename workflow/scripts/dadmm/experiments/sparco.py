@@ -19,7 +19,7 @@ def run(job: Job) -> dict[str, Any]:
         if number == 902 and job.params["source"] == "authors":
             (matrix, bpdn), (_, lasso) = map(datasets.sparco902, ("bpdn", "lasso"))
             found = {"matrix": matrix, "bpdn": bpdn[None], "lasso": lasso[None]}
-            job.name_data("Sparco 902, the instances of Mota et al.")
+            job.name_data("Sparco 902, as Mota et al. published it")
         else:
             found = _generate(job, number)
             job.name_data(f"Sparco {number}, generated")
