@@ -35,6 +35,7 @@ def test_every_figure_has_a_caption_and_the_graph_in_the_docs_has_every_rule():
 
 def test_one_call_plans_every_preset_and_reaches_every_part_of_a_rule(ours, tmp_path):
     config = ["preset=[default, paper, smoke]", "traffic=[geant, internet2_like]"]
+    config.append("solvers=examples/my_solver.py")  # from where the command runs, not from -d
     options = ["-n", "-d", tmp_path, "--set-resources", "dadmm_bpdn:runtime=300"]
     plan = ours.output("figures/all", *options, "--config", *config)
     jobs = re.findall(r"^(?:local)?rule (\S+):\n((?:    .*\n)+)", plan, re.MULTILINE)
@@ -44,6 +45,7 @@ def test_one_call_plans_every_preset_and_reaches_every_part_of_a_rule(ours, tmp_
     # What reads no traffic is solved once for each preset.
     assert sum(name == "anomalography_network" for name, _ in jobs) == 3
     assert sum(name == "anomalography_labels" for name, _ in jobs) == 6
+    assert {name for name, _ in jobs} >= RULES.keys()
     assert "figures/runs/paper-seed0.geant/tomography/fig5.pdf" in plan
 
 

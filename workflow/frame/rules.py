@@ -18,6 +18,14 @@ from workflow.frame.runs import DATASETS, Run, Runs
 Wildcards = Mapping[str, str]
 
 
+def first_folder(directory: object) -> str:
+    """Return where the command was typed. Snakemake forgets it on entering --directory."""
+    if not directory:
+        return os.getcwd()
+    named = any(word.startswith(("-s", "--snakefile")) for word in sys.argv[1:])
+    return os.getenv("PWD", str(ROOT)) if named else str(ROOT)  # else the Snakefile was found there
+
+
 def set_environment(started_in: str) -> None:
     """Point jobs at this interpreter and checkout, and at the user's modules and data."""
     # In the environment, not the command, so that moving the checkout reruns nothing.
