@@ -95,6 +95,7 @@ rule dadmm_bpdn:
         "data/logs/{run}/dadmm/bpdn-{problem}.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/bpdn-{problem}.tsv"
+    priority: 1  # the longest jobs of all, so they start first
     conda:
         ENVIRONMENT
     resources:
