@@ -27,7 +27,7 @@ def beside_amplitudes(height: float) -> tuple[Figure, Axes, Any]:
     Below both is panel (c), where `draw_amplitudes` puts its flat map.
     """
     figure = plt.figure(figsize=(style.PAGE, height + _MAP_HEIGHT))
-    top, bottom = figure.subfigures(2, 1, height_ratios=[height, _MAP_HEIGHT])
+    top, bottom = figure.subfigures(2, 1, height_ratios=[height, _MAP_HEIGHT], squeeze=False).flat
     left, right = top.add_subplot(1, 2, 1), top.add_subplot(1, 2, 2, projection="3d")
     style.panel(bottom.add_subplot(label="map"), "c", "The cells of (b)")
     return figure, left, right
@@ -155,8 +155,8 @@ def _draw_map(ax: Axes, cells: pd.DataFrame) -> None:
     for (name, color, marker), chosen in zip(_OUTCOMES, kinds, strict=True):
         look: dict[str, Any] = {"color": style.COLORS[color], "marker": marker, "ls": "none"}
         size = (1.3 if crowded else 3) * (1.5 if marker == "x" else 1)
-        edge = {"markeredgewidth": 0.25 * size if marker == "x" else 0, "rasterized": crowded}
-        edge["clip_on"] = False
+        edge: dict[str, Any] = {"markeredgewidth": 0.25 * size if marker == "x" else 0}
+        edge |= {"rasterized": crowded, "clip_on": False}
         ax.plot(*cells.loc[chosen, ["time", "flow"]].to_numpy().T, markersize=size, **edge, **look)
         keys.append(Line2D([], [], label=f"{name} ({chosen.sum():,})", **look))
     ax.grid(False)
