@@ -38,7 +38,7 @@ windows:
 
 netflow:
   # no samples at all is always run too
-  shares: {smoke: [0.1, 0.5], default: [0.1, 0.25, 0.5], paper: [0.05, 0.1, 0.25, 0.35, 0.5]}
+  shares: {smoke: [0.1, 0.5], default: [0.1, 0.25, 0.5], paper: [0.05, 0.1, 0.15, 0.25, 0.35, 0.5]}
   shown_share: 0.1  # in Fig. 6
   n_draws: {smoke: 1, default: 3, paper: 5}  # of the samples; at least one for each window
   lam_ranks: {smoke: [2], default: [0.008, 0.03, 0.125, 0.5, 2, 8]}
