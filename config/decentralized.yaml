@@ -141,5 +141,5 @@ lattices:
   c: 0.1
   mu: 0.1
   n_starts: {smoke: 2, default: 3, paper: 5}
-  max_iter: {smoke: 20, default: 100}
+  max_iter: {smoke: 20, default: 200, paper: 100}
   every: 5  # iterations between plotted points
