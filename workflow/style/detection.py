@@ -156,7 +156,7 @@ def _draw_map(ax: Axes, cells: pd.DataFrame) -> None:
         look: dict[str, Any] = {"color": style.COLORS[color], "marker": marker, "ls": "none"}
         size = (1.3 if crowded else 3) * (1.5 if marker == "x" else 1)
         edge: dict[str, Any] = {"markeredgewidth": 0.25 * size if marker == "x" else 0}
-        edge |= {"rasterized": crowded, "clip_on": False}
+        edge |= {"rasterized": crowded, "clip_on": False, "in_layout": False}
         ax.plot(*cells.loc[chosen, ["time", "flow"]].to_numpy().T, markersize=size, **edge, **look)
         keys.append(Line2D([], [], label=f"{name} ({chosen.sum():,})", **look))
     ax.grid(False)
