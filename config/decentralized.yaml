@@ -47,7 +47,7 @@ labels:
 # and mu equals c. PCA gets as many ranks as DUNA gets pairs of weights.
 snmp:
   rank_bound: 5
-  lam_ranks: {smoke: [4], default: [4, 16], paper: [1, 4, 16]}
+  lam_ranks: {smoke: [4], default: [1, 4, 16], paper: [0.25, 1, 4, 16]}
   ratios: {smoke: [0.7, 1], default: [0.5, 0.7, 1], paper: [0.5, 0.7, 0.85, 1, 1.2, 1.4, 2]}
   tuning_tol: {smoke: 1e-2, default: 1e-3, paper: 1e-4}
   pca_ranks:

@@ -43,7 +43,7 @@ netflow:
   n_draws: {smoke: 1, default: 3, paper: 5}  # of the samples; at least one for each window
   lam_ranks: {smoke: [2], default: [0.008, 0.03, 0.125, 0.5, 2, 8]}
   # lam_sparse / lam_rank, in units of 1 / sqrt(n_bins)
-  ratios: {smoke: [1], default: [0.15, 0.25, 0.4, 0.55, 0.8, 1, 1.2, 1.7, 2.4, 4, 8]}
+  ratios: {smoke: [1], default: [0.15, 0.25, 0.4, 0.55, 0.8, 1, 1.2, 1.7, 2.4, 4, 8, 16, 32, 64]}
   tol: {smoke: 1e-2, default: 1e-3}
 
 fig6:

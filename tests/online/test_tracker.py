@@ -194,6 +194,15 @@ def test_format_1_loads_and_continues():
     assert 4 < found.sparse[2] < 5  # shrunk by lam_sparse
 
 
+def test_format_2_loads_with_its_options():
+    """The fixture has seen (1, 2, 3, 4) once, of the two samples that only teach it."""
+    tracker = Tracker.load(FIXTURE.with_name("format2.txt"))
+    assert not tracker.update([1, 2, 80, 4]).sparse.any()
+    found = tracker.update([1, 200, 80, 4]).sparse
+    assert found[1] == found[4] > 50  # they share a route
+    assert tracker.n_samples == 3
+
+
 def test_bad_checkpoints(tmp_path):
     good, path = FIXTURE.read_bytes().strip(), tmp_path / "state"
     cases = [(good[:n], "truncated") for n in range(0, len(good), 7)]

@@ -1,5 +1,6 @@
 """A published claim, and how its verdict is reached: see docs/claims.md."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, NamedTuple
@@ -68,7 +69,8 @@ class Claim:
 def spread(values: Any, spec: str = ".3g") -> str:
     """Word the draws of a measurement as their median and range, as in "0.74 (0.73 to 0.76)"."""
     values = np.asarray(values, float).ravel()
-    middle, low, high = (format(f(values), spec) for f in (np.median, np.min, np.max))
+    texts = (format(f(values), spec) for f in (np.median, np.min, np.max))
+    middle, low, high = (re.sub(r"^-(?=[0.]+%?$)", "", text) for text in texts)  # no "-0.0"
     return middle if low == high else f"{middle} ({low} to {high})"
 
 

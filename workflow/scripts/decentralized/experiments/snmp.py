@@ -28,7 +28,10 @@ def run(job: Job) -> dict[str, Any]:
 
     grid = widened(search, params["lam_ranks"], params["rank_bound"])
     allowed = within_bound(grid, params["rank_bound"])
-    weights = best(allowed, "detection", largest=True)
+    # The rate is nearly flat in lam_rank, but the agents are slower the smaller it is.
+    level = allowed["detection"].clip(upper=0.99 * allowed["detection"].max())
+    ranked = allowed.assign(level=level).sort_values(["lam_rank", "detection"], ascending=False)
+    weights = best(ranked, "level", largest=True)
     central = fits[*weights.values()]
     ceiling = 2 * central.objective
     estimate, summary = on_internet2(job, loads, routing, weights, ceiling)

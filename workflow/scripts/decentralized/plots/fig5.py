@@ -21,8 +21,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     cells = prediction["cells"].drop(columns="mean")
     _draw_errors(left, curves, job.table("completion", "summary"))
     _draw_delays(right, cells, prediction.get("unit", "ms"))
-    name = "; ".join(job.sources("prediction"))
-    name = style.literal(name if len(name) <= 28 else f"{name[:27]}…")  # the footer has it whole
+    name = "; ".join(job.sources("prediction")).partition(", ")[0]  # the footer has it whole
+    name = style.literal(name if len(name) <= 28 else f"{name[:27]}…")
     style.panel(right, "b", f"{name}, $p = {prediction['missing']:g}$")
     return figure, pd.concat([curves.assign(panel="a"), cells.assign(panel="b")])
 
