@@ -80,6 +80,7 @@ def check(job: Job) -> Iterator[Claim]:
         for key in ("error", "zero_error", "optimal_error")
     )
     errors = runs.groupby("density")[["error", "apg_error"]].median()
+    missed = apart > _SAME_ERROR
     explained = (optima > _SAME_ERROR) & (runs["excess"] <= OPTIMAL)
     yield Claim(
         "DUNA's error in A approaches that of centralized APG",
@@ -93,10 +94,12 @@ def check(job: Job) -> Iterator[Claim]:
             f"apart by {spread(zeros, '.0%')}",
             at_every_density(runs, zeros <= _SAME_ERROR),
         ),
-        note=f"Holds if the last errors differ by at most {_SAME_ERROR:.0%} at each of {at}.",
+        note=f"Holds if the last errors differ by at most {_SAME_ERROR:.0%} at each of {at}; "
+        f"a π with fewer draws counts its last again. {missed.sum()} of {len(runs)} runs fail.",
+        marginal=missed.any() and (counts[runs["density"][missed]] == 1).all(),  # one draw decides
         cause="A is not unique, so answers of the same cost differ in error. The certified optimum "
         f"of srrm.decompose is itself apart from APG's by {spread(optima, '.0%')}.",
-        guess=not explained[apart > _SAME_ERROR].all(),
+        guess=not explained[missed].all(),
     )
 
 
