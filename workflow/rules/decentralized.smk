@@ -76,7 +76,7 @@ rule decentralized_duna:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=request(1000),
+        mem_mb=request(1000, paper=2500),
         runtime=request(10, paper=30),
     params:
         config=section("decentralized", "duna", split="density"),
@@ -147,7 +147,7 @@ rule decentralized_rank_bounds:
         ENVIRONMENT
     resources:
         mem_mb=request(1000),
-        runtime=request(10),
+        runtime=request(10, paper=30),
     params:
         config=section("decentralized", "rank_bounds"),
         files=files,
@@ -263,7 +263,7 @@ rule decentralized_lattices:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
     resources:
-        mem_mb=request(1000, paper=3000),
+        mem_mb=request(1000, paper=4500),
         runtime=request(10, paper=30),
     params:
         config=section("decentralized", "scaling", "lattices"),
