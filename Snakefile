@@ -19,7 +19,6 @@ from workflow.frame.rules import (
     Stamps,
     dataset,
     files,
-    first_folder,
     parts,
     request,
     set_environment,
@@ -31,10 +30,8 @@ from workflow.frame.targets import Targets
 ENVIRONMENT = f"{workflow.basedir}/environment.yml"
 
 if workflow.is_main_process:
-    os.environ["SRRM_STARTED_IN"] = first_folder(workflow.overwrite_workdir)
     lock.hold(Path(".snakemake"), recover=bool(os.getenv("SRRM_RECOVER")))
-started_in = os.getenv("SRRM_STARTED_IN", workflow.workdir_init)
-set_environment(started_in)
+started_in = set_environment(workflow.overwrite_workdir, main=workflow.is_main_process)
 
 runs = Runs(config, Path(started_in))
 config.update(runs.first.config)

@@ -18,7 +18,7 @@ from workflow.frame.runs import DATASETS, Run, Runs
 Wildcards = Mapping[str, str]
 
 
-def first_folder(directory: object) -> str:
+def _first_folder(directory: object) -> str:
     """Return where the command was typed. Snakemake forgets it on entering --directory."""
     if not directory:
         return os.getcwd()
@@ -26,8 +26,14 @@ def first_folder(directory: object) -> str:
     return os.getenv("PWD", str(ROOT)) if named else str(ROOT)  # else the Snakefile was found there
 
 
-def set_environment(started_in: str) -> None:
-    """Point jobs at this interpreter and checkout, and at the user's modules and data."""
+def set_environment(directory: object, *, main: bool) -> str:
+    """Point jobs at this interpreter and checkout, and at the user's modules and data.
+
+    Returns the folder at which relative paths start, which a cluster's jobs inherit.
+    """
+    if main or "SRRM_STARTED_IN" not in os.environ:
+        os.environ["SRRM_STARTED_IN"] = _first_folder(directory)
+    started_in = os.environ["SRRM_STARTED_IN"]
     # In the environment, not the command, so that moving the checkout reruns nothing.
     os.environ["SRRM_PYTHON"] = sys.executable
     given = filter(None, os.getenv("PYTHONPATH", "").split(os.pathsep))
@@ -36,6 +42,7 @@ def set_environment(started_in: str) -> None:
     os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(paths))
     if folder := os.getenv("SRRM_DATA"):
         os.environ["SRRM_DATA"] = str(Path(started_in, Path(folder).expanduser()))
+    return started_in
 
 
 def stage(program: str, script: str = "", *, name: str = "", threads: str = "{threads}") -> str:
