@@ -12,9 +12,10 @@ from snakemake.exceptions import WorkflowError
 
 from workflow.frame import ROOT
 from workflow.frame.config import for_preset, select
+from workflow.frame.datasets import DATASETS
 from workflow.frame.figures import ends
 from workflow.frame.rules import as_config, slugs
-from workflow.frame.runs import DATASETS, Run
+from workflow.frame.runs import Run
 
 
 @dataclass

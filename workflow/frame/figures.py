@@ -8,8 +8,9 @@ from snakemake.exceptions import WorkflowError
 
 from workflow.frame import ROOT
 from workflow.frame.config import select
+from workflow.frame.datasets import DATASETS
 from workflow.frame.rules import Wildcards, as_config, results
-from workflow.frame.runs import DATASETS, Run, Runs
+from workflow.frame.runs import Run, Runs
 
 
 class Reads:

@@ -13,7 +13,8 @@ from snakemake.exceptions import WorkflowError
 
 from workflow.frame import ROOT, depfile, solvers
 from workflow.frame.config import select
-from workflow.frame.runs import DATASETS, Run, Runs
+from workflow.frame.datasets import DATASETS
+from workflow.frame.runs import Run, Runs
 
 Wildcards = Mapping[str, str]
 

@@ -12,12 +12,8 @@ from snakemake.exceptions import WorkflowError
 
 from workflow.frame import solvers
 from workflow.frame.config import PRESETS, load
+from workflow.frame.datasets import DATASETS
 
-# The first of each is generated, and is left out of a run's name.
-DATASETS = {
-    "traffic": ("internet2_like", "abilene2003", "abilene2004", "geant"),
-    "latency": ("generated", "seattle"),
-}
 NAME = rf"(?:{'|'.join(PRESETS)})-seed(?:0|[1-9]\d*)(?:\.\w+)*"
 _VARIED = ("preset", "seed", *DATASETS)
 
@@ -102,13 +98,14 @@ class Runs:
     def _parse(self, name: str) -> Run:
         folder, *data = name.split(".")
         preset, _, seed = folder.partition("-seed")
-        settings: dict[str, Any] = {"preset": preset, "seed": int(seed)}
+        chosen: dict[str, str] = {}
         for short in data:
             keys = [k for k in DATASETS if short in DATASETS[k] or k in self.files.get(short, {})]
-            if not keys or keys[0] in settings:
+            if not keys or keys[0] in chosen:
                 known = ", ".join([*DATASETS["traffic"], *DATASETS["latency"], *self.files])
                 raise WorkflowError(f"Run {name}: name one traffic and one latency of {known}.")
-            settings[keys[0]] = short
-        settings = {key: settings.get(key, DATASETS.get(key, [0])[0]) for key in _VARIED}
+            chosen[keys[0]] = short
+        generated = {key: names[0] for key, names in DATASETS.items()}
+        settings = {"preset": preset, "seed": int(seed), **generated, **chosen}
         same = [run.config for run in self._known.values() if run.folder == folder]
         return Run(settings, same[0] if same else load(self._overrides | settings))

@@ -1,10 +1,10 @@
 properties:
   preset: {enum: [smoke, default, paper]}
   seed: {type: integer, minimum: 0}
-  traffic: {type: string, minLength: 1, description: A name in workflow/frame/runs.py or a path.}
+  traffic: {type: string, minLength: 1, description: A name in workflow/frame/datasets.py or a path.}
   topology: {type: string}
   routing: {type: string}
-  latency: {type: string, minLength: 1, description: A name in workflow/frame/runs.py or a path.}
+  latency: {type: string, minLength: 1, description: A name in workflow/frame/datasets.py or a path.}
   solvers: {type: [string, array], items: {type: string}}
   papers:
     description: The papers to load, as a list or separated by commas; or "all".

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from workflow.shared.labels import in_mean_flows, pursuit_labels
+from workflow.shared.labels import in_mean_flows, off_median, pursuit_labels
 
 NAMES = ("pursuit", "spikes", "injected")
 FALSE_ALARM = 0.04
@@ -26,8 +25,7 @@ def label_sets(
     flows = in_mean_flows(flows)
     traffic = {"flows": flows, "routing": routing, "bin_seconds": None}
     pursuit = pursuit_labels(traffic, n_bins=flows.shape[1], lam_rank=4, share=0.011, tol=tol)
-    median = pd.DataFrame(flows.T).rolling(25, center=True, min_periods=1).median()
-    distance = np.abs(flows - median.to_numpy().T)
+    distance = np.abs(off_median(flows))
     usual = 1.4826 * np.median(distance, axis=1, keepdims=True)
     injected = rng.random(flows.shape) < max(0.002, 20 / flows.size)  # some, however small
     return {

@@ -11,14 +11,13 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from workflow.shared.labels import largest, printed_labels
+from workflow.shared.labels import largest, off_median, printed_labels
 
 OURS = "Robust PCA, as used here"
 SHARES = (0.0005, 0.001, 0.002, 0.005, 0.011, 0.025)
 # Other weights for robust PCA, which the papers do not print: lam_rank, and lam_sparse over
 # lam_rank, as multiples of ours.
 _WEIGHTS = {"Weight ratio halved": (1, 0.5), "Weight ratio doubled": (1, 2), "Lower rank": (8, 2)}
-_MEDIAN_BINS = 25
 _FEWEST = 20  # labels that make a rate
 
 
@@ -83,5 +82,4 @@ def _departures(data: dict[str, Any], tol: float) -> Iterator[tuple[str, np.ndar
         weight = scale * data["lam_rank"]
         lam_sparse = ratio * weight / np.sqrt(flows.shape[1])
         yield way, srrm.decompose(flows, lam_rank=weight, lam_sparse=lam_sparse, tol=tol).sparse
-    median = pd.DataFrame(flows.T).rolling(_MEDIAN_BINS, center=True, min_periods=1).median()
-    yield "Running median", flows - median.to_numpy().T
+    yield "Running median", off_median(flows)

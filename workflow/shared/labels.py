@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import srrm
 from srrm.io import InputError
 
 _RETRIES = 6
+_MEDIAN_BINS = 25
 
 
 def pursuit_labels(
@@ -54,6 +56,12 @@ def in_mean_flows(flows: np.ndarray) -> np.ndarray:
     if not flows.any():
         raise InputError(f"{flows.shape[1]} bins in a row have no traffic. Cut them from the trace")
     return flows / flows.mean()
+
+
+def off_median(flows: np.ndarray) -> np.ndarray:
+    """Return each flow (flows × time) less its running median."""
+    median = pd.DataFrame(flows.T).rolling(_MEDIAN_BINS, center=True, min_periods=1).median()
+    return flows - median.to_numpy().T
 
 
 def largest(sparse: np.ndarray, share: float) -> np.ndarray:

@@ -15,6 +15,7 @@ import pandas as pd
 import srrm
 from workflow.frame import store
 from workflow.frame.job import Job
+from workflow.shared.curves import roc_table
 
 PREFIX = "own:"  # of a user's solver in a column of methods
 
@@ -95,6 +96,13 @@ class Solver:
 def solver(job: Job) -> Solver | None:
     """Return the user's solver, if this job is for one."""
     return Solver(job.params["own_solver"]) if "own_solver" in job.params else None
+
+
+def roc_on_labels(job: Job, tuned: str, max_iter: int) -> dict[str, Any]:
+    """Score the job's solver on the input "labels", at the weights of the input ``tuned``."""
+    own, data = Solver(job.params["own_solver"]), job.load("labels")
+    sparse = own.sparse(data["loads"], data["routing"], job.load(tuned), max_iter)
+    return {"roc": roc_table(np.abs(sparse), data["anomalies"] != 0, method=own.name)}
 
 
 def tables(job: Job, name: str, key: str) -> list[pd.DataFrame]:

@@ -6,10 +6,11 @@ import numpy as np
 
 from srrm import datasets
 from srrm.io import InputError
+from workflow.frame.datasets import DATASETS
 from workflow.frame.job import Job
 from workflow.scripts.datasets.reading import user_files
 
-NAMES = ("generated", "seattle")
+NAMES = DATASETS["latency"]
 
 
 def run(job: Job) -> dict[str, Any]:

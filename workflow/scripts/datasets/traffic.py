@@ -4,10 +4,11 @@ from typing import Any
 
 from srrm import datasets
 from srrm.io import InputError
+from workflow.frame.datasets import DATASETS
 from workflow.frame.job import Job
 from workflow.scripts.datasets.reading import user_files
 
-NAMES = ("internet2_like", "abilene2003", "abilene2004", "geant")
+NAMES = DATASETS["traffic"]
 _OTHERS = {"abilene2004": 0, "geant": 1800}  # not the papers' network; seconds from midnight
 
 

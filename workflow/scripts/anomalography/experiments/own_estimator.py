@@ -2,15 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from workflow.frame.job import Job
-from workflow.shared.curves import roc_table
-from workflow.shared.own import Solver
+from workflow.shared.own import roc_on_labels
 
 
 def run(job: Job) -> dict[str, Any]:
-    solver, data = Solver(job.params["own_solver"]), job.load("labels")
-    weights, max_iter = job.load("estimator"), job.params["max_iter"]
-    sparse = solver.sparse(data["loads"], data["routing"], weights, max_iter)
-    return {"roc": roc_table(np.abs(sparse), data["anomalies"] != 0, method=solver.name)}
+    return roc_on_labels(job, "estimator", job.params["max_iter"])
