@@ -81,6 +81,7 @@ class Stopping:
     record: bool = False
     warn: bool = True
     every: int = 1  # `record` and `callback` see each iteration that is a multiple of this
+    first: int = 1  # the number of the first step, which is larger in a resumed run
 
     def __post_init__(self) -> None:
         self.tol = _checks.at_least_zero("tol", self.tol)
@@ -94,7 +95,7 @@ def run(problem: Scorer, steps: Iterator[Iterate], stopping: Stopping) -> Result
     rows: list[dict[str, float]] = []
     watched = stopping.record or stopping.callback is not None
     seconds, reported, stopped = 0.0, perf_counter(), False
-    for iteration in range(1, stopping.max_iter + 1):
+    for iteration in range(stopping.first, stopping.max_iter + 1):
         began = perf_counter()
         point = next(steps)
         seconds += perf_counter() - began

@@ -1,15 +1,17 @@
 """The transport that holds every agent in one process, and counts what they send."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from srrm._transport._faults import Faults
 from srrm._types import Indices
 
 Message: TypeAlias = tuple[NDArray[Any], ...]
+ByLink: TypeAlias = dict[tuple[int, int], Message]  # by sender and receiver
 
 
 class MostlyZero(np.ndarray):
@@ -52,9 +54,14 @@ class Transport:
         nodes: each agent's label in the graph.
         neighbours: each agent's neighbours, in increasing order and never itself.
         local: the agents that this process holds.
+        faults: what `talk` loses.
+        rounds: the exchanges and talks so far.
+        counts: for each local agent, the messages and bytes that it has sent.
     """
 
-    def __init__(self, graph: nx.Graph) -> None:
+    def __init__(
+        self, graph: nx.Graph, loss: Any = 0.0, failures: Any = None, seed: int = 0
+    ) -> None:
         check_graph(graph)
         self.nodes: list[Hashable] = list(graph)
         agent = {node: i for i, node in enumerate(self.nodes)}
@@ -62,13 +69,14 @@ class Transport:
             sorted(agent[other] for other in graph[node] if other != node) for node in self.nodes
         ]
         self.local: list[int] = list(range(len(self.nodes)))
-        self._messages = [0] * len(self.nodes)
-        self._bytes = [0] * len(self.nodes)
+        self.faults = Faults(self.nodes, self.neighbours, loss, failures, seed)
+        self.rounds = 0
+        self.counts = {i: [0, 0] for i in self.local}
 
     def exchange(
         self, outbox: Mapping[int, Message], senders: Collection[int] | None = None
     ) -> dict[int, list[Message]]:
-        """Send each sender's message to all its neighbours.
+        """Send each sender's message to all its neighbours. None is lost.
 
         ``senders`` names the agents that send, on any rank; None means all. ``outbox`` needs
         an entry for each local sender. Returns, for each local agent, the messages of its
@@ -80,10 +88,34 @@ class Transport:
         mine = {i: outbox[i] for i in self.local if i in sending}
         for i, message in mine.items():
             degree = len(self.neighbours[i])
-            self._messages[i] += degree
-            self._bytes[i] += degree * sum(map(bytes_sent, message))
+            self.counts[i][0] += degree
+            self.counts[i][1] += degree * sum(map(bytes_sent, message))
         heard = self._deliver(mine, sending)
+        self.rounds += 1
         return {i: [heard[j] for j in self.neighbours[i] if j in sending] for i in self.local}
+
+    def talk(self, outbox: Mapping[int, Sequence[Message]]) -> dict[int, list[Message | None]]:
+        """Send a message of its own to each neighbour, over links that may lose it.
+
+        Both lists are in neighbour order, with None for a lost message. An empty message
+        is not counted, and a lost one is.
+        """
+        mine: ByLink = {}
+        for i in self.local:
+            for j, message in zip(self.neighbours[i], outbox[i], strict=True):
+                mine[i, j] = message
+                self.counts[i][0] += bool(message)
+                self.counts[i][1] += sum(map(bytes_sent, message))
+        heard, starts = self._deliver_each(mine), self.faults.starts
+        arrives = self.faults.arrives(self.rounds).tolist() if self.faults else [True] * starts[-1]
+        self.rounds += 1
+        return {
+            i: [
+                heard[j, i] if arrives[k] else None
+                for k, j in enumerate(self.neighbours[i], starts[i])
+            ]
+            for i in self.local
+        }
 
     def gather(self, values: Mapping[int, Message]) -> list[Message]:
         """Return every agent's arrays, on every rank, given the local agents'.
@@ -92,14 +124,22 @@ class Transport:
         """
         return [values[i] for i in self.local]
 
+    def on_any_rank(self, flag: bool) -> bool:
+        """Return whether any rank's flag is set: all must leave a loop together."""
+        return any(vote[0][0] for vote in self.gather({i: (np.array([flag]),) for i in self.local}))
+
     def sent(self) -> Sent:
         """Return the messages and bytes that each agent has sent so far."""
-        mine = {i: (np.array([self._messages[i], self._bytes[i]], np.int64),) for i in self.local}
+        mine = {i: (np.array(self.counts[i], np.int64),) for i in self.local}
         totals = np.array([counts for (counts,) in self.gather(mine)])
         return Sent(totals[:, 0], totals[:, 1])
 
     def _deliver(self, mine: dict[int, Message], sending: Collection[int]) -> dict[int, Message]:
         """Return, by sender, every message that a local agent hears."""
+        return mine
+
+    def _deliver_each(self, mine: ByLink) -> ByLink:
+        """Return every message that is for a local agent."""
         return mine
 
 

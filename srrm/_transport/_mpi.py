@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from typing import Any
 
 import networkx as nx
 import numpy as np
 from mpi4py import MPI
 
-from srrm._transport._base import Message, Transport
+from srrm._transport._base import ByLink, Message, Transport
 from srrm._transport._wire import pack, unpack
 
 _EAGER_POLLS, _NAP_SECONDS = 200, 5e-5
@@ -17,8 +18,8 @@ _EAGER_POLLS, _NAP_SECONDS = 200, 5e-5
 class MpiTransport(Transport):
     """Each rank holds a run of consecutive agents; the runs differ in length by at most one."""
 
-    def __init__(self, graph: nx.Graph, comm: MPI.Intracomm) -> None:
-        super().__init__(graph)
+    def __init__(self, graph: nx.Graph, comm: MPI.Intracomm, *faults: Any) -> None:
+        super().__init__(graph, *faults)
         agents, ranks, me = len(self.nodes), comm.Get_size(), comm.Get_rank()
         if ranks > agents:
             raise ValueError(
@@ -33,6 +34,8 @@ class MpiTransport(Transport):
         peers = sorted({home[j] for _, j in edges})
         self._ours = {p: sorted({i for i, j in edges if home[j] == p}) for p in peers}
         self._theirs = {p: sorted({j for _, j in edges if home[j] == p}) for p in peers}
+        self._out = {p: sorted((i, j) for i, j in edges if home[j] == p) for p in peers}
+        self._in = {p: sorted((j, i) for i, j in links) for p, links in self._out.items()}
         self._check_same_graph()
 
     def gather(self, values: Mapping[int, Message]) -> list[Message]:
@@ -43,13 +46,22 @@ class MpiTransport(Transport):
         self._comm.Free()
 
     def _deliver(self, mine: dict[int, Message], sending: Collection[int]) -> dict[int, Message]:
-        # One MPI message per pair of ranks, however many edges join their agents.
-        batches = {p: [mine[i] for i in ours if i in mine] for p, ours in self._ours.items()}
+        awaited = {p: [j for j in theirs if j in sending] for p, theirs in self._theirs.items()}
+        return self._swap(mine, self._ours, awaited)
+
+    def _deliver_each(self, mine: ByLink) -> ByLink:
+        return self._swap(mine, self._out, self._in)
+
+    def _swap(
+        self, mine: dict[Any, Message], sent: dict[int, list[Any]], awaited: dict[int, list[Any]]
+    ) -> dict[Any, Message]:
+        """Use one MPI message for each pair of ranks, however many edges join their agents."""
+        batches = {p: [mine[key] for key in keys if key in mine] for p, keys in sent.items()}
         frames = {peer: pack(batch) for peer, batch in batches.items() if batch}
         requests = [self._comm.Isend(words, dest=peer) for peer, words in frames.items()]
         heard, status = dict(mine), MPI.Status()
-        for peer, theirs in self._theirs.items():
-            if senders := [j for j in theirs if j in sending]:
+        for peer, senders in awaited.items():
+            if senders:
                 _until(partial(self._comm.Iprobe, source=peer, status=status))
                 words = np.empty(status.Get_count(MPI.INT64_T), np.int64)
                 _until(self._comm.Irecv(words, source=peer).Test)

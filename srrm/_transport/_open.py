@@ -21,19 +21,21 @@ _FLUSH_SECONDS = 0.2
 
 
 @contextmanager
-def open_transport(graph: nx.Graph, comm: Any = None) -> Iterator[Transport]:
+def open_transport(
+    graph: nx.Graph, comm: Any = None, loss: Any = 0.0, failures: Any = None, seed: int = 0
+) -> Iterator[Transport]:
     """Connect an agent per node of ``graph``: simulated, or over the mpi4py ``comm``.
 
     On several ranks, an exception inside the block is printed and ends the whole job,
     since the other ranks would wait for this one for ever.
     """
     if _ranks(comm) == 1:
-        yield Transport(graph)
+        yield Transport(graph, loss, failures, seed)
         return
     try:
         from srrm._transport._mpi import MpiTransport
 
-        transport = MpiTransport(graph, comm)
+        transport = MpiTransport(graph, comm, loss, failures, seed)
         yield transport
     except BaseException as error:
         _abort(comm, error)

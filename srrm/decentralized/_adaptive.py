@@ -30,16 +30,71 @@ _DECAY, _BOOST = 0.5, 0.1
 _C_SPLIT, _C_AGREE = 0.2, 0.03
 
 
-class AdaptiveAgent(Agent):
+def scales(anomalies: NoAnomalies) -> Array:
+    """Return an agent's term of the first sum, which gives the units of the data and routing."""
+    loads, shares = anomalies.loads, anomalies.shares
+    return np.array([np.vdot(loads, loads), shares @ shares, shares.size])
+
+
+def balance(grams: Array, lam_rank: float) -> tuple[Array, Array, Array]:
+    """Given LᵀL and QᵀQ, return F, B and σ. LF and QB have Gram matrices near diag(σ)."""
+    guard = _SELF_BALANCING * lam_rank
+    of_left, of_right = np.linalg.cholesky(grams + guard * np.eye(grams.shape[-1]))
+    u, values, vt = np.linalg.svd(of_left.T @ of_right)
+    return of_right @ vt.T / np.sqrt(values), of_left @ u / np.sqrt(values), values - guard
+
+
+class Adapting(Agent):
+    """What an agent does at the end of each period, however it learns the sums."""
+
+    def __init__(self, anomalies: NoAnomalies, settings: Settings) -> None:
+        super().__init__(0, anomalies, settings, 0.0, 0.0)  # index 0: all start from one Q
+        self.left, self._ceiling = np.zeros_like(self.left), 0.0
+
+    def cost(self) -> tuple[float, float]:
+        cost, discord = super().cost()
+        # While the ceiling is high, the cost can stand still far from its least.
+        ready = self._c.any() and self._ceiling <= self._settings.lam_rank
+        return cost, discord if ready else np.inf
+
+    def _grams(self) -> Array:
+        n_agents = self._settings.n_agents
+        return np.stack([self.left.T @ self.left, self.right @ self.right.T / n_agents])
+
+    def _begin(self, total: Array) -> None:
+        """Scale the start and the penalties of A, by the sum of `scales`."""
+        energy, routing_energy, n_shares = total
+        unit = routing_energy / n_shares if n_shares else 1.0
+        split, agree = _C_SPLIT * unit, _C_AGREE * unit
+        self.anomalies.prepare(Steps(split, split, agree, agree))
+        self._ceiling = float(np.sqrt(energy))
+        self.right = self.right * np.sqrt(self._ceiling / self.right.size)
+        self.left = self._fit_left()
+        self._stiffen(np.zeros(self._settings.rank))
+
+    def _change_basis(self, forward: Array, backward: Array, values: Array) -> None:
+        self.left, self.right = self.left @ forward, backward.T @ self.right
+        self._dual = forward.T @ self._dual
+        self._stiffen(values)
+
+    def _stiffen(self, values: Array) -> None:
+        n_agents, lam_rank = self._settings.n_agents, self._settings.lam_rank
+        sizes = np.maximum(values, self._ceiling)[:, None]
+        self._c = _SHARE * sizes / n_agents + _FLOOR * lam_rank
+        self._mu = _DUAL_STEP * self._c
+        self.anomalies.boost = max(1.0, _BOOST * self._ceiling / lam_rank)
+        self._ceiling *= _DECAY
+
+
+class AdaptiveAgent(Adapting):
     """Spends its first period only on learning the scales of the data and the routing."""
 
+    STATE = (*Agent.STATE, "_ceiling", "_clock", "_sum")
+
     def __init__(self, anomalies: NoAnomalies, settings: Settings, place: Place) -> None:
-        super().__init__(0, anomalies, settings, 0.0, 0.0)  # index 0: all start from one Q
-        self.left = np.zeros_like(self.left)
+        super().__init__(anomalies, settings)
         self._place, self._period = place, max(place.rounds, _SHORTEST_PERIOD)
-        self._clock, self._ceiling = 0, 0.0
-        loads, shares = anomalies.loads, anomalies.shares
-        self._sum = TreeSum(place, np.array([np.vdot(loads, loads), shares @ shares, shares.size]))
+        self._clock, self._sum = 0, TreeSum(place, scales(anomalies))
 
     @property
     def message(self) -> Message:
@@ -53,34 +108,8 @@ class AdaptiveAgent(Agent):
             super().step([message[1:] for message in inbox])
         if self._clock % self._period:
             return
-        values = self._begin() if self._clock == self._period else self._balance()
-        n_agents, lam_rank = self._settings.n_agents, self._settings.lam_rank
-        sizes = np.maximum(values, self._ceiling)[:, None]
-        self._c = _SHARE * sizes / n_agents + _FLOOR * lam_rank
-        self._mu = _DUAL_STEP * self._c
-        self.anomalies.boost = max(1.0, _BOOST * self._ceiling / lam_rank)
-        self._ceiling *= _DECAY
-        grams = [self.left.T @ self.left, self.right @ self.right.T / n_agents]
-        self._sum = TreeSum(self._place, np.stack(grams))
-
-    def _begin(self) -> Array:
-        """Scale the start and the penalties of A. Return the singular values so far."""
-        energy, routing_energy, n_shares = self._sum.total
-        unit = routing_energy / n_shares if n_shares else 1.0
-        split, agree = _C_SPLIT * unit, _C_AGREE * unit
-        self.anomalies.prepare(Steps(split, split, agree, agree))
-        self._ceiling = float(np.sqrt(energy))
-        self.right = self.right * np.sqrt(self._ceiling / self.right.size)
-        self.left = self._fit_left()
-        return np.zeros(self._settings.rank)
-
-    def _balance(self) -> Array:
-        """Change basis towards LᵀL = QᵀQ, and diagonal. Return that diagonal."""
-        guard = _SELF_BALANCING * self._settings.lam_rank
-        grams = self._sum.total + guard * np.eye(self._settings.rank)
-        of_left, of_right = np.linalg.cholesky(grams)
-        u, values, vt = np.linalg.svd(of_left.T @ of_right)
-        forward, backward = of_right @ vt.T / np.sqrt(values), of_left @ u / np.sqrt(values)
-        self.left, self.right = self.left @ forward, backward.T @ self.right
-        self._dual = forward.T @ self._dual
-        return np.asarray(values - guard)
+        if self._clock == self._period:
+            self._begin(self._sum.total)
+        else:
+            self._change_basis(*balance(self._sum.total, self._settings.lam_rank))
+        self._sum = TreeSum(self._place, self._grams())

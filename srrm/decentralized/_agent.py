@@ -1,6 +1,7 @@
 """One agent: its factors L_n and Q_n, and how it brings Q_n to agree with its neighbours'."""
 
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from srrm._transport import Message
 from srrm._types import Array
 from srrm.decentralized import _kernels
 from srrm.decentralized._anomalies import NoAnomalies
+from srrm.decentralized._stateful import Stateful
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,22 @@ class Settings:
     seed: int
 
 
-class Agent:
+class Agent(Stateful):
     """Algorithms 1 to 4, which differ only in ``anomalies``.
 
     ``left`` is L_n, rows × rank, and ``right`` is Q_nᵀ, rank × time. An array that has
     been sent is not changed in the next step, for the simulator does not copy it.
     """
+
+    STATE: ClassVar[tuple[str, ...]] = (
+        "left",
+        "right",
+        "anomalies",
+        "_dual",
+        "_c",
+        "_mu",
+        "_apart",
+    )
 
     def __init__(
         self, index: int, anomalies: NoAnomalies, settings: Settings, c: float, mu: float
@@ -37,29 +49,45 @@ class Agent:
         self.left = rng.standard_normal((n_rows, rank))
         self.right = rng.standard_normal((n_bins, rank)).T.copy()
         self._dual = np.zeros_like(self.right)
+        self._apart = np.zeros_like(self.right)  # Q_nᵀ less the mean of the neighbours'
         # One for each column of Q.
         self._c, self._mu = np.full((rank, 1), c), np.full((rank, 1), mu)
 
     @property
-    def message(self) -> Message:
+    def message(self) -> Any:
         """What the agent broadcasts: Q_nᵀ, and A_n if that is shared."""
         return (self.right, *self.anomalies.message)
 
     def step(self, inbox: list[Message]) -> None:
         """Take one iteration, given each neighbour's ``message``."""
-        self.right = self._fit_right([message[0] for message in inbox])
-        self.left = self._fit_left()
-        self.anomalies.update(self.left, self.right, [message[1:] for message in inbox])
+        own, others = len(inbox) * self.right, np.zeros_like(self.right)
+        for message in inbox:
+            others += message[0]
+        self._apart = (own - others) / max(len(inbox), 1)
+        self._dual += self._mu * (own - others)  # [S1] for O_n
+        moments = self.left.T @ self.anomalies.cleaned - self._dual + self._c * (own + others)
+        self._fit(moments, [message[1:] for message in inbox])
 
-    def _fit_right(self, heard: list[Array]) -> Array:
-        """[S1] for O_n, and [S2] for Q_n: with missing cells, (20) for each time bin."""
+    def cost(self) -> tuple[float, float]:
+        """Return the agent's term of the cost (P4), and the cost of disagreeing on Q and A."""
+        part, settings = self.anomalies, self._settings
+        residual = part.cleaned - self.left @ self.right
+        if part.observed is not None:
+            residual *= part.observed
+        sizes = _energy(self.left) + _energy(self.right) / settings.n_agents
+        penalty, discord = part.cost()
+        cost = (_energy(residual) + settings.lam_rank * sizes) / 2 + penalty
+        return cost, _energy(self.left @ self._apart) / 2 + discord
+
+    def _fit(self, moments: Array, inbox: list[Any]) -> None:
+        self.right = self._fit_right(moments, len(inbox))
+        self.left = self._fit_left()
+        self.anomalies.update(self.left, self.right, inbox)
+
+    def _fit_right(self, moments: Array, degree: int) -> Array:
+        """[S2] for Q_n: with missing cells, (20) for each time bin."""
         settings, left, observed = self._settings, self.left, self.anomalies.observed
-        own, others = len(heard) * self.right, np.zeros_like(self.right)
-        for right in heard:
-            others += right
-        self._dual += self._mu * (own - others)
-        moments = left.T @ self.anomalies.cleaned - self._dual + self._c * (own + others)
-        ridge = np.diag(settings.lam_rank / settings.n_agents + 2 * len(heard) * self._c[:, 0])
+        ridge = np.diag(settings.lam_rank / settings.n_agents + 2 * degree * self._c[:, 0])
         if observed is None:
             return np.asarray(np.linalg.inv(left.T @ left + ridge) @ moments)
         products = (left[:, :, None] * left[:, None, :]).reshape(len(left), -1)
@@ -73,3 +101,7 @@ class Agent:
         """[S3], equation (21)."""
         part, weight = self.anomalies, self._settings.lam_rank
         return np.ascontiguousarray(ridge_rows(part.cleaned, part.observed, self.right.T, weight))
+
+
+def _energy(values: Array) -> float:
+    return float(np.vdot(values, values))

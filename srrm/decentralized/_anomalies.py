@@ -1,7 +1,8 @@
 """An agent's sparse part: none (DMC), its own rows (DRPCA), or a copy of all of A (DUNA)."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,15 @@ from srrm._linalg import by_columns
 from srrm._transport import Message, MostlyZero
 from srrm._types import Array
 from srrm.decentralized import _kernels
+from srrm.decentralized._stateful import Stateful
+from srrm.penalties import Penalty
 
 _EVERY_CELL = np.empty((0, 0))
 # The kernel is compiled for this many neighbours' matrices.
 _SLOTS = 12
 
 
-@dataclass(frozen=True)
-class Steps:
+class Steps(NamedTuple):
     """The penalties and dual steps of B_n = A_n (split) and of A_n = A_m (agree)."""
 
     c_split: float
@@ -25,8 +27,10 @@ class Steps:
     mu_agree: float
 
 
-class NoAnomalies:
+class NoAnomalies(Stateful):
     """Algorithm 4. ``cleaned`` is what L_nQ_nᵀ should fit, and is zero where missing."""
+
+    STATE: ClassVar[tuple[str, ...]] = ("boost",)
 
     message: Message = ()
     shares: Array = np.empty(0)  # the non-zeros of R_n
@@ -41,9 +45,19 @@ class NoAnomalies:
     def update(self, left: Array, right: Array, inbox: list[Message]) -> None:
         """Take a step, given the new L_n and Q_nᵀ, and the neighbours' last messages."""
 
+    def cost(self) -> tuple[float, float]:
+        """Return the agent's share of the penalty, and the cost of disagreeing on A."""
+        return 0.0, self._unready
+
+    @property
+    def _unready(self) -> float:
+        return np.inf if self.boost > 1 else 0.0
+
 
 class OwnOutliers(NoAnomalies):
     """Algorithm 3: A_n is ``loads - cleaned``, and is never sent."""
+
+    STATE = ("boost", "cleaned")
 
     def __init__(self, loads: Array, observed: Array | None, cuts: tuple[float, float]) -> None:
         super().__init__(loads, observed)
@@ -54,6 +68,9 @@ class OwnOutliers(NoAnomalies):
         cuts = (self.boost * self._cuts[0], self.boost * self._cuts[1])
         _kernels.remove_outliers(self.loads, observed, left, right, cuts, self.cleaned)
 
+    def cost(self) -> tuple[float, float]:
+        return Penalty(*self._cuts)._value(self.loads - self.cleaned), self._unready
+
 
 class SharedAnomalies(NoAnomalies):
     """Algorithms 1 and 2.
@@ -61,6 +78,11 @@ class SharedAnomalies(NoAnomalies):
     M_n and B_n − A_n start at zero and stay in the row space of R_n. They are held as
     R_nᵀ``_price`` and R_nᵀ``_offset``, so [S4] is a system in the agent's own links.
     """
+
+    STATE: ClassVar[tuple[str, ...]] = (
+        *("boost", "cleaned", "_steps"),
+        *("_price", "_offset", "_sparse", "_dual"),
+    )
 
     def __init__(
         self,
@@ -77,6 +99,7 @@ class SharedAnomalies(NoAnomalies):
         self._sparse, self._spare, self._dual = _zeros_on_huge_pages((3, *shape))
         self.message = (MostlyZero.of(self._sparse, 0),)
         self.shares = self._columns[2]
+        self._steps = Steps(0, 0, 0, 0)
 
     def prepare(self, steps: Steps) -> None:
         self._steps, observed = steps, self.observed
@@ -86,6 +109,19 @@ class SharedAnomalies(NoAnomalies):
         else:
             self._solver = coupling[..., None] * observed * observed[:, None] + identity[..., None]
             _kernels.cholesky(self._solver)
+
+    def restore(self, state: Mapping[str, Any], prefix: str = "") -> None:
+        super().restore(state, prefix)
+        self._steps = Steps(*map(float, self._steps))
+        if self._steps.c_split:
+            self.prepare(self._steps)
+        self.message = (MostlyZero.of(self._sparse, np.count_nonzero(self._sparse)),)
+
+    def cost(self) -> tuple[float, float]:
+        """B_n fits the agent's loads, so R_n(B_n − A_n) is what agreement would cost it."""
+        apart = self._gram @ self._offset
+        discord = float(np.vdot(apart, apart)) / 2 + self._unready
+        return Penalty(*self._cuts)._value(self._sparse), discord
 
     def update(self, left: Array, right: Array, inbox: list[Message]) -> None:
         c = self._steps.c_split
@@ -104,21 +140,23 @@ class SharedAnomalies(NoAnomalies):
             self.cleaned *= self.observed
 
     def _threshold(self, inbox: list[Message]) -> Array:
-        """Update P_n in [S1] and A_n in [S2]. Return R_nA_n."""
-        steps, degree = self._steps, float(len(inbox))
-        scale = 1 / (steps.c_split + 2 * steps.c_agree * degree)
-        routed = np.zeros_like(self.loads)
         heard = [np.asarray(sparse) for (sparse,) in inbox]
         if len(heard) > _SLOTS:
             heard[_SLOTS - 1 :] = [sum(heard[_SLOTS:], heard[_SLOTS - 1])]
+        return self._shrink(heard, self._dual, len(inbox), len(inbox))
+
+    def _shrink(self, heard: list[Array], dual: Array, n_heard: int, degree: int) -> Array:
+        """Update P_n in [S1] and A_n in [S2], with the sum of ``heard``. Return R_nA_n."""
+        steps, routed = self._steps, np.zeros_like(self.loads)
+        scale = 1 / (steps.c_split + 2 * steps.c_agree * degree)
         count = _kernels.update_anomalies(
             self._sparse,
             tuple(map(_read_only, heard + [self._sparse] * (_SLOTS - len(heard)))),
             len(heard),
-            self._dual,
+            dual,
             self._columns,
             self._price + steps.c_split * self._offset,
-            (degree, steps.c_split, steps.c_agree, steps.mu_agree, scale),
+            (float(n_heard), steps.c_split, steps.c_agree, steps.mu_agree, scale),
             (self.boost * self._cuts[0], self.boost * self._cuts[1]),
             routed,
             self._spare,

@@ -1,24 +1,28 @@
 """The entry points: check the input, run the agents, and judge their answer."""
 
 from collections.abc import Callable
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from srrm import _checks
-from srrm._loop import State, Stopping, run, warn
-from srrm._transport import fails_together, open_transport
+from srrm._linalg import dense
+from srrm._transport import fails_together
 from srrm.decentralized._agent import Settings
-from srrm.decentralized._result import NetworkResult, NetworkState, costs
+from srrm.decentralized._control import Control
+from srrm.decentralized._crew import Crew
+from srrm.decentralized._observer import Team
+from srrm.decentralized._operate import operate
+from srrm.decentralized._result import NetworkResult, NetworkState
 from srrm.decentralized._score import Judge
-from srrm.decentralized._setup import load, make_agents, rows_by_agent, score_every
-from srrm.decentralized._team import Team, any_rank
+from srrm.decentralized._setup import load, make_agents, rows_by_agent
 from srrm.penalties import Penalty, _as_penalty
-from srrm.result import Result
 
 Callback = Callable[[NetworkState], bool | None]
 
-_MAX_ITER = 10_000
+# Threads pay only in the simulator, and only for agents with a copy of A of this size.
+_WORTH_THREADS = 50_000
 
 
 @fails_together
@@ -40,6 +44,12 @@ def decompose(
     record: bool | int = False,
     callback: Callback | None = None,
     comm: Any = None,
+    loss: float = 0.0,
+    failures: Any = None,
+    stop: str | None = None,
+    private: bool = False,
+    checkpoint: Any = None,
+    checkpoint_every: int = 1000,
 ) -> NetworkResult:
     """Solve the problem of `srrm.decompose` with agents that talk only to their neighbours.
 
@@ -73,13 +83,32 @@ def decompose(
         and ``consensus_a``, each agent's relative distance from the mean.
     comm
         An mpi4py communicator, whose ranks share the agents. None simulates them all here.
+    loss, failures
+        The chance that a message is lost, and a list of (node, node, first round, round of
+        repair or None) for links that are down. With either, the agents run the relaxed ADMM,
+        which needs no ``mu``. A network that is split at the end warns, and is not converged.
+    stop
+        "observer", the default, gathers the estimates to compute the gap. With "agents", they
+        stop by neighbour messages once their cost stands still, and the gap is computed once.
+    private
+        Gather nothing, even at the end. The agents stop by themselves, each rank gets only
+        its own agents' rows of X (``result.rows``), and the gap is NaN.
+    checkpoint, checkpoint_every
+        A folder to save the agents in, after every so many iterations and at the end. If it
+        holds a checkpoint of the same call, the run goes on from there.
+
+    Examples
+    --------
+    >>> import networkx as nx, numpy as np, srrm
+    >>> data = np.outer([1.0, 2, 3], np.arange(20))
+    >>> options = {"graph": nx.cycle_graph(3), "owner": [0, 1, 2], "rank": 2, "loss": 0.2}
+    >>> srrm.decentralized.decompose(data, lam_rank=1, lam_sparse=0.5, **options).converged
+    True
     """
     lam_rank = _checks.positive("lam_rank", lam_rank)
     lam_sparse = _checks.positive("lam_sparse", lam_sparse)
     judge = Judge(_checks.as_routing(routing), lam_rank, lam_sparse, _as_penalty(penalty))
-    return _solve(
-        data, judge, graph, owner, rank, c, mu, tol, max_iter, seed, record, callback, comm
-    )
+    return _solve(data, judge, graph, owner, rank, c, mu, Control.of(locals()))
 
 
 @fails_together
@@ -98,12 +127,16 @@ def complete(
     record: bool | int = False,
     callback: Callback | None = None,
     comm: Any = None,
+    loss: float = 0.0,
+    failures: Any = None,
+    stop: str | None = None,
+    private: bool = False,
+    checkpoint: Any = None,
+    checkpoint_every: int = 1000,
 ) -> NetworkResult:
     """Solve the problem of `srrm.complete` by DMC, Algorithm 4. See `decompose`."""
     judge = Judge(None, _checks.positive("lam_rank", lam_rank), None, _as_penalty("l1"))
-    return _solve(
-        data, judge, graph, owner, rank, c, mu, tol, max_iter, seed, record, callback, comm
-    )
+    return _solve(data, judge, graph, owner, rank, c, mu, Control.of(locals()))
 
 
 def _solve(
@@ -114,63 +147,34 @@ def _solve(
     rank: int,
     c: float | None,
     mu: float | None,
-    tol: float,
-    max_iter: int | None,
-    seed: int,
-    record: bool | int,
-    callback: Callback | None,
-    comm: Any,
+    control: Control,
 ) -> NetworkResult:
-    rank, seed = _checks.count("rank", rank), _checks.count("seed", seed, 0)
+    rank = _checks.count("rank", rank)
     if c is None and mu is not None:
         raise ValueError("mu is the dual step that goes with c. Give c too, or neither.")
     mu = c if mu is None else mu
     fixed = None if c is None else (_checks.positive("c", c), _checks.positive("mu", mu))
-    if callback is not None and not callable(callback):
-        raise ValueError(f"callback must be a function, not {callback!r}.")
-    stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, warn=False)
-    every = score_every(record, callback)
-    stopping.every, stopped = every, False
-
-    def watch(state: State) -> bool:
-        nonlocal stopped
-        assert callback is not None
-        vote = bool(callback(NetworkState(**vars(state), _seen=team.snapshot)))
-        stopped = any_rank(transport, vote)
-        return stopped
-
-    stopping.callback = watch if callback else None
-    with open_transport(graph, comm) as transport:
-        rows = rows_by_agent(owner, transport.nodes)
+    with control.connect(graph) as transport:
+        if transport.faults and mu != c:
+            raise ValueError("With loss or failures, the dual step is c. Leave out mu.")
+        rows, routing = rows_by_agent(owner, transport.nodes), judge.routing
         blocks = load(data, rows, transport)
         shape = (sum(map(len, rows)), next(iter(blocks.values())).shape[1])
-        _checks.as_routing(judge.routing, shape)
-        settings = Settings(len(rows), rank, judge.lam_rank, seed)
-        agents = make_agents(blocks, rows, judge, settings, transport.neighbours, fixed)
-        team = Team(transport, agents, rows, judge)
+        _checks.as_routing(routing, shape)
+        settings = Settings(len(rows), rank, judge.lam_rank, control.seed)
+        agents = make_agents(blocks, rows, judge, settings, transport, fixed)
+        size = 0 if routing is None else routing.shape[1] * shape[1]
+        work = size * len(rows) if size > _WORTH_THREADS and len(agents) == len(rows) else 0
+        crew = Crew(transport, agents, control.agents_tol, work)
+        given = {}
+        if control.checkpoint is not None:
+            common = ("admm", rank, fixed, judge.lam_rank, judge.lam_sparse, astuple(judge.penalty))
+            for n, block in blocks.items():
+                given[n] = (block, None if routing is None else dense(routing[rows[n]]), *common)
         del blocks
-        result = _run(team, stopping)
-        table = costs(transport, rows, team.seconds)
-    if stopping.tol and not (result.converged or stopped):
-        warn(_advice(result, team, rank))
-    return NetworkResult(**vars(result), _agents=table)
-
-
-def _advice(result: Result, team: Team, rank: int) -> str:
-    start = f"Stopped after {result.iterations} iterations with a duality gap of {result.gap:.2g}."
-    evidence = f"X uses all of it, and the certificate is {result.certificate:.4g}, above 1"
-    if team.stalled:
-        return f"{start} The bound rank={rank} is too small: {evidence}. Raise rank or lam_rank."
-    if result.certificate > 1 and team.rank_is_used_up():
-        return f"{start} Raise max_iter or tol. Or rank={rank} may be too small: {evidence}."
-    return f"{start} Raise max_iter or tol."
-
-
-def _run(team: Team, stopping: Stopping) -> Result:
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            return run(team, team.steps(stopping), stopping)
-    except (FloatingPointError, np.linalg.LinAlgError) as error:
-        raise FloatingPointError(
-            "The agents diverged. Leave out c and mu, or use a larger c with mu at most c."
-        ) from error
+        try:
+            return operate(crew, Team(crew, agents, rows, judge, control.tol), control, rows, given)
+        except (FloatingPointError, np.linalg.LinAlgError) as error:
+            raise FloatingPointError(
+                "The agents diverged. Leave out c and mu, or use a larger c with mu at most c."
+            ) from error

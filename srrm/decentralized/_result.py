@@ -1,5 +1,6 @@
 """What a decentralized run adds to a callback's state and to the result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,18 +10,19 @@ import numpy as np
 from srrm._loop import State
 from srrm._transport import Transport
 from srrm._types import Array, Indices
-from srrm.decentralized._team import Snapshot
 from srrm.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from srrm.decentralized._observer import Snapshot
 
 
 @dataclass(frozen=True)
 class NetworkState(State):
     """What a callback sees. Agents are numbered in the graph's node order."""
 
-    _seen: Snapshot = field(repr=False)
+    _seen: "Snapshot" = field(repr=False)
 
     @property
     def consensus_q(self) -> Array:
@@ -43,8 +45,14 @@ class NetworkState(State):
 
 @dataclass(frozen=True, eq=False)
 class NetworkResult(Result):
-    """A `srrm.Result`, with what it cost each agent."""
+    """A `srrm.Result`, with what it cost each agent.
 
+    ``rounds`` counts the rounds of messages. ``rows`` says which rows of X ``low_rank`` holds:
+    all of them, unless the run was private.
+    """
+
+    rounds: int
+    rows: Indices = field(repr=False)
     _agents: dict[str, Any] = field(repr=False)
 
     @cached_property
@@ -55,14 +63,16 @@ class NetworkResult(Result):
         return pd.DataFrame(self._agents)
 
 
-def costs(transport: Transport, rows: list[Indices], seconds: dict[int, float]) -> dict[str, Any]:
-    """Gather the columns of `NetworkResult.agents`, given the local agents' CPU seconds."""
-    messages, sizes = transport.sent()
-    spent = transport.gather({n: (np.array([own]),) for n, own in seconds.items()})
+def costs(
+    transport: Transport, rows: Sequence[Indices], seconds: dict[int, float], private: bool
+) -> dict[str, Any]:
+    """Return the columns of `NetworkResult.agents`; if ``private``, for the local agents alone."""
+    own = {n: (np.array(transport.counts[n]), np.array(seconds[n])) for n in transport.local}
+    reports = own if private else dict(enumerate(transport.gather(own)))
     return {
-        "node": list(transport.nodes),
-        "rows": list(map(len, rows)),
-        "messages": messages,
-        "bytes": sizes,
-        "cpu_seconds": [report[0][0] for report in spent],
+        "node": [transport.nodes[n] for n in reports],
+        "rows": [len(rows[n]) for n in reports],
+        "messages": [sent[0] for sent, _ in reports.values()],
+        "bytes": [sent[1] for sent, _ in reports.values()],
+        "cpu_seconds": [float(spent) for _, spent in reports.values()],
     }

@@ -26,7 +26,7 @@ class Judge:
     ) -> None:
         self.routing, self.penalty = routing, penalty
         self.lam_rank, self.lam_sparse = lam_rank, lam_sparse
-        self._bound = 0.0
+        self.bound = 0.0
 
     def score(
         self, factors: tuple[Array, Array], sparse: Array, residual: Array, own: Array
@@ -58,8 +58,8 @@ class Judge:
         # Shrunk until it meets both norm bounds, any such point is one of the dual problem.
         shrink = 1 / max(excess, 1)
         bound = shrink * overlap - shrink**2 * np.vdot(point, point) / 2
-        self._bound = max(self._bound, float(bound))
-        return Score._from_bound(objective, self._bound, certificate)
+        self.bound = max(self.bound, float(bound))
+        return Score._from_bound(objective, self.bound, certificate)
 
     def _nearly_feasible(self, point: Array, observed: Array) -> Array:
         """Project on each dual constraint in turn, so that little is lost by shrinking."""

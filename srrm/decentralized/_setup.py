@@ -7,19 +7,15 @@ import numpy as np
 
 from srrm import _checks
 from srrm._linalg import dense
+from srrm._transport import Transport
 from srrm._types import Array, Indices
 from srrm.decentralized._adaptive import AdaptiveAgent
 from srrm.decentralized._agent import Agent, Settings
 from srrm.decentralized._anomalies import NoAnomalies, OwnOutliers, SharedAnomalies, Steps
+from srrm.decentralized._lossy import AdaptiveLossyAgent, LossyAgent, LossyAnomalies
+from srrm.decentralized._poll import seats
 from srrm.decentralized._score import Judge
 from srrm.decentralized._tree import spanning_tree
-
-_SCORE_EVERY = 25
-
-
-def score_every(record: bool | int, callback: Any) -> int:
-    """Return how many iterations pass between scores."""
-    return _checks.count("record", record, 0) or (1 if callback else _SCORE_EVERY)
 
 
 def rows_by_agent(owner: Any, nodes: Sequence[Hashable]) -> list[Indices]:
@@ -44,7 +40,7 @@ def rows_by_agent(owner: Any, nodes: Sequence[Hashable]) -> list[Indices]:
     return [np.array(rows, np.int64) for rows in held.values()]
 
 
-def load(data: Any, rows: list[Indices], transport: Any) -> dict[int, Array]:
+def load(data: Any, rows: list[Indices], transport: Transport) -> dict[int, Array]:
     """Return the rows of each agent held here, with NaN where missing."""
     if not callable(data):
         whole, n_rows = _checks.as_data(data), sum(map(len, rows))
@@ -75,15 +71,17 @@ def make_agents(
     rows: list[Indices],
     judge: Judge,
     settings: Settings,
-    neighbours: Sequence[Sequence[int]],
+    transport: Transport,
     fixed: tuple[float, float] | None,
 ) -> dict[int, Agent]:
     """Return the agents held here. Each gets its rows of the data and of the routing.
 
     ``fixed`` is the paper's (c, μ), or None for penalties that adapt.
     """
-    places = [] if fixed else spanning_tree(neighbours)
-    routing, agents = judge.routing, {}
+    lossy = seats(transport) if transport.faults else None
+    places = [] if fixed or lossy else spanning_tree(transport.neighbours)
+    routing = judge.routing
+    agents: dict[int, Agent] = {}
     weight = (judge.lam_sparse or 0.0) / (1 if routing is None else settings.n_agents)
     cuts = (weight * judge.penalty.cells, weight * judge.penalty.rows)
     for n, block in blocks.items():
@@ -94,10 +92,17 @@ def make_agents(
             part = NoAnomalies(loads, observed)
         elif routing is None:
             part = OwnOutliers(loads, observed, cuts)
+        elif lossy:
+            part = LossyAnomalies(loads, observed, dense(routing[rows[n]]), cuts, lossy[n])
         else:
             part = SharedAnomalies(loads, observed, dense(routing[rows[n]]), cuts)
         if fixed:
             part.prepare(Steps(*fixed, *fixed))
+        if lossy and fixed:
+            agents[n] = LossyAgent(part, settings, lossy[n], fixed[0])
+        elif lossy:
+            agents[n] = AdaptiveLossyAgent(part, settings, lossy[n])
+        elif fixed:
             agents[n] = Agent(n, part, settings, *fixed)
         else:
             agents[n] = AdaptiveAgent(part, settings, places[n])

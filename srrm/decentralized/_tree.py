@@ -9,6 +9,8 @@ import numpy as np
 
 from srrm._transport import Message, Transport
 from srrm._types import Array
+from srrm.decentralized._poll import centre
+from srrm.decentralized._stateful import Stateful
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,8 @@ class Place:
 def spanning_tree(neighbours: Sequence[Sequence[int]]) -> list[Place]:
     """Return each agent's place in a breadth-first tree from a centre of the graph."""
     graph = nx.from_dict_of_lists({n: list(near) for n, near in enumerate(neighbours)})
-    root = min(nx.center(graph, usebounds=True))
-    parents = dict(nx.bfs_predecessors(graph, root))
-    rounds = 2 * nx.eccentricity(graph, root)
+    root, radius = centre(neighbours)
+    parents, rounds = dict(nx.bfs_predecessors(graph, root)), 2 * radius
     return [
         Place(
             None if n == root else list(near).index(parents[n]),
@@ -39,8 +40,10 @@ def spanning_tree(neighbours: Sequence[Sequence[int]]) -> list[Place]:
     ]
 
 
-class TreeSum:
+class TreeSum(Stateful):
     """One agent's part in one sum. ``message`` holds its subtree's sum, then the total."""
+
+    STATE = ("_term", "message")
 
     def __init__(self, place: Place, term: Array) -> None:
         self._place, self._term = place, term

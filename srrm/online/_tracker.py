@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import csc_array, eye_array
 
-from srrm import _checks
+from srrm import _checkpoint, _checks
 from srrm._kernels.lasso import fit_steps
 from srrm._linalg import by_columns
 from srrm._types import Array, Matrix, Seed
-from srrm.online import _checkpoint, _kernels
+from srrm.online import _kernels
 from srrm.online._balance import rebalance
 from srrm.online._kernels import learn, prepare
 from srrm.online._ties import split_evenly

@@ -5,3 +5,5 @@ from ._correlations import Correlations as Correlations
 from ._correlations import learn_correlations as learn_correlations
 from ._incoherence import Incoherence as Incoherence
 from ._incoherence import incoherence as incoherence
+from ._routes import learn_routing as learn_routing
+from ._tracker import Tracker as Tracker

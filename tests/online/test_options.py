@@ -5,10 +5,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import srrm
-from srrm import Tracker
+from srrm import Tracker, _checkpoint
 from srrm.datasets import anomalography_model
 from srrm.metrics import relative_error
-from srrm.online import _checkpoint
 
 R = srrm.networks.route(srrm.networks.geometric_graph(15, 52, seed=0)).routing.toarray()
 GAPPY = anomalography_model(R, 120, observed=0.8, seed=7).loads

@@ -6,10 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import srrm
-from srrm import Tracker
+from srrm import Tracker, _checkpoint
 from srrm.datasets import anomalography_model
 from srrm.metrics import detection_rates, relative_error
-from srrm.online import _checkpoint
 
 R = srrm.networks.route(srrm.networks.geometric_graph(15, 52, seed=0)).routing.toarray()
 DRAW = anomalography_model(R, 3000, seed=7)

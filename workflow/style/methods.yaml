@@ -55,4 +55,12 @@ chained: {label: IterativeImputer (scikit-learn), color: purple, linestyle: "-."
 tsb_pca: {label: PCA (TSB-AD), color: orange, linestyle: "--"}
 tsb_forest: {label: Isolation forest (TSB-AD), color: green, linestyle: "-."}
 
+in_network: {label: In the network, color: green, linestyle: "-", marker: s}
+alone: {label: Each router alone, color: grey, linestyle: ":", marker: x}
+changing_routes: {label: Routes that change, color: orange, linestyle: "--", marker: "^"}
+shortest_paths: {label: Shortest paths, color: grey, linestyle: ":", marker: x}
+learned_routing: {label: Learned routing, color: black, linestyle: "-", marker: o}
+relaxed: {label: Relaxed ADMM, color: green, linestyle: "-", marker: s}
+stale: {label: "Plain ADMM, on the last message heard", color: grey, linestyle: ":", marker: x}
+
 published: {label: Published, color: black, linestyle: none, marker: "*", markersize: 9, markerfacecolor: white, markeredgewidth: 0.8, zorder: 5}

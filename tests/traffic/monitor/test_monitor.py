@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 from scipy.sparse import coo_array
 
-from srrm import Monitor, Tracker
-from srrm.online import _checkpoint
+from srrm import Monitor, Tracker, _checkpoint
 
 SAMPLE = Path(__file__).with_name("format1.txt")
 

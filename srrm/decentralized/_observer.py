@@ -1,23 +1,24 @@
-"""Step the agents of this process, and observe the whole network's answer.
+"""Observe the whole network's answer, and score it.
 
 What the observer gathers is not counted as messages, and never reaches an agent.
 """
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from time import thread_time
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from srrm._kernels.jit import in_parallel
 from srrm._linalg import factored_singular_values
-from srrm._loop import Iterate, Stopping
+from srrm._loop import Iterate, State
+from srrm._transport import Transport
 from srrm._types import Array, Indices
 from srrm.decentralized._agent import Agent
+from srrm.decentralized._crew import Crew
+from srrm.decentralized._result import NetworkState
 from srrm.decentralized._score import Judge
 from srrm.problem import Score
+from srrm.result import Result
 
 # A cost that has grown by this factor will not come back.
 _DIVERGED = 1e20
@@ -39,7 +40,7 @@ class Snapshot:
         )
         self._team = team
         self.seconds = np.array([report[0][0] for report in reports])
-        self.left = team.stack([report[1] for report in reports])
+        self.left = stack(team.rows, [report[1] for report in reports])[0]
         self.rights = [report[2].T for report in reports]
         self.right: Array = np.mean(self.rights, axis=0)
         self._copies = [np.array(sparse) for report in reports for sparse in report[3:]]
@@ -76,10 +77,17 @@ class Snapshot:
         return _relative(errors, self.sparse)
 
 
-def any_rank(transport: Any, stop: bool) -> bool:
-    """Return whether any rank wants to stop: all must leave the loop together."""
-    votes = transport.gather({n: (np.array([stop]),) for n in transport.local})
-    return any(vote[0][0] for vote in votes)
+def collect(transport: Transport, rows: Sequence[Indices], blocks: Mapping[int, Array]) -> Array:
+    """Gather a block from each agent, and put its rows in their places."""
+    reports = transport.gather({n: (block,) for n, block in blocks.items()})
+    return stack(rows, [report[0] for report in reports])[0]
+
+
+def stack(rows: Sequence[Indices], blocks: Sequence[Array]) -> tuple[Array, Indices]:
+    """Join blocks in the order of their rows. Return the rows too."""
+    held = np.concatenate(rows)
+    order = np.argsort(held)
+    return np.ascontiguousarray(np.concatenate(blocks)[order]), held[order]
 
 
 def _settled(scores: list[Score], tol: float) -> bool:
@@ -98,56 +106,51 @@ def _relative(errors: list[Any], mean: Array) -> Array:
 
 
 class Team:
-    """The agents held here, as the loop's source of steps and its scorer."""
+    """The `Observer` of Algorithms 1 to 4."""
 
     def __init__(
-        self, transport: Any, agents: dict[int, Agent], rows: list[Indices], judge: Judge
+        self, crew: Crew, agents: dict[int, Agent], rows: list[Indices], judge: Judge, tol: float
     ) -> None:
-        self.transport, self.agents, self.rows, self.judge = transport, agents, rows, judge
+        self.transport, self.seconds = crew.transport, crew.seconds
+        self.agents, self.rows, self.judge, self._tol = agents, rows, judge, tol
         self.lam_rank, self.lam_sparse = judge.lam_rank, judge.lam_sparse
-        self.seconds = dict.fromkeys(agents, 0.0)
         self.snapshot: Snapshot
-        self.stalled = False
+        self._scores: list[Score] = []
+        self._stalled = False
 
-    def steps(self, stopping: Stopping) -> Iterator[Iterate]:
-        """Iterate, and observe after each ``every``-th iteration and the last."""
-        every, max_iter = stopping.every, stopping.max_iter
-        scores: list[Score] = []
-        unseen = Iterate(np.empty((0, 0)), np.empty((0, 0)), np.empty((0, 0)), due=False)
-        for iteration in range(1, max_iter + 1):
-            inboxes = self.transport.exchange({n: a.message for n, a in self.agents.items()})
-            in_parallel(self._step, len(self.agents), self._shared_work, inboxes)
-            if iteration % every and iteration < max_iter:
-                yield unseen
-                continue
-            seen = self.snapshot = Snapshot(self)
-            point = Iterate(seen.left, seen.right, seen.sparse, True, self._extras, self.stalled)
-            yield point
-            assert point.score is not None
-            scores.append(point.score)
-            if point.score.objective > _DIVERGED * scores[0].objective > 0:
-                raise FloatingPointError(f"The cost exploded by iteration {iteration}.")
-            if iteration >= 100 and len(scores) > 2:
-                self.stalled = _settled(scores, stopping.tol) and self.rank_is_used_up()
+    def look(self) -> Iterate:
+        seen = self.snapshot = Snapshot(self)
+        return Iterate(seen.left, seen.right, seen.sparse, True, self._extras, self._stalled)
 
-    def _step(self, first: int, last: int, inboxes: dict[int, list[Any]]) -> None:
-        for n in self._order[first:last]:
-            began = thread_time()
-            self.agents[n].step(inboxes[n])
-            self.seconds[n] += thread_time() - began
+    def own(self) -> tuple[Iterate, Indices]:
+        agents, rows = self.agents.values(), [self.rows[n] for n in self.agents]
+        left, held = stack(rows, [agent.left for agent in agents])
+        right = np.mean([agent.right.T for agent in agents], axis=0)
+        if self.judge.routing is None:
+            sparse = stack(rows, [a.anomalies.loads - a.anomalies.cleaned for a in agents])[0]
+        else:
+            sparse = sum(np.asarray(a.anomalies.message[0]) for a in agents) / len(agents)
+        return Iterate(left, right, sparse), held
 
-    @cached_property
-    def _order(self) -> list[int]:
-        """Neighbours in turn, so that their messages are still in the processor's cache."""
-        graph = nx.from_dict_of_lists(dict(enumerate(self.transport.neighbours)))
-        return [n for n in nx.utils.cuthill_mckee_ordering(graph) if n in self.agents]
+    def seen(self, iteration: int, score: Score) -> None:
+        scores = self._scores
+        scores.append(score)
+        if score.objective > _DIVERGED * scores[0].objective > 0:
+            raise FloatingPointError(f"The cost exploded by iteration {iteration}.")
+        if iteration >= 100 and len(scores) > 2:
+            self._stalled = _settled(scores, self._tol) and self.rank_is_used_up()
 
-    @cached_property
-    def _shared_work(self) -> float:
-        """Threads pay only in the simulator, and only for agents with a large copy of A."""
-        routing, n_bins = self.judge.routing, next(iter(self.agents.values())).right.shape[1]
-        size = 0 if routing is None else routing.shape[1] * n_bins
-        return size * len(self.rows) if size > 50_000 and len(self.agents) == len(self.rows) else 0
+    def shown(self, state: State) -> State:
+        return NetworkState(**vars(state), _seen=self.snapshot)
+
+    def advice(self, result: Result) -> str:
+        rank = self.snapshot.left.shape[1]
+        evidence = f"X uses all of it, and the certificate is {result.certificate:.4g}, above 1"
+        if self._stalled:
+            return f"The bound rank={rank} is too small: {evidence}. Raise rank or lam_rank."
+        if result.certificate > 1 and self.rank_is_used_up():
+            return f"Raise max_iter or tol. Or rank={rank} may be too small: {evidence}."
+        return "Raise max_iter or tol."
 
     def rank_is_used_up(self) -> bool:
         """Whether X has as many singular values as the bound allows, and could have more."""
@@ -156,17 +159,8 @@ class Team:
             return False
         return bool(factored_singular_values(left, right)[-1] > 1e-3 * self.lam_rank)
 
-    def stack(self, blocks: list[Array]) -> Array:
-        """Put each agent's rows in their places."""
-        whole = np.empty((sum(map(len, blocks)), blocks[0].shape[1]))
-        for rows, block in zip(self.rows, blocks, strict=True):
-            whole[rows] = block
-        return whole
-
     def collect(self, blocks: dict[int, Array]) -> Array:
-        """Gather and stack a block of rows from each agent."""
-        reports = self.transport.gather({n: (block,) for n, block in blocks.items()})
-        return self.stack([report[0] for report in reports])
+        return collect(self.transport, self.rows, blocks)
 
     def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         routing = self.judge.routing

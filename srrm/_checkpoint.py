@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from srrm import _files
 
 # The newest format of each kind. A file is written in the oldest that can hold it.
-_NEWEST = {"tracker": 2, "monitor": 1}
+_NEWEST = {"tracker": 2, "monitor": 1, "tomography tracker": 1, "network tracker": 1}
 _MAGIC = b"srrm %s checkpoint, format "
 
 

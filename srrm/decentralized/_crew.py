@@ -1,0 +1,108 @@
+"""The agents of this process, stepped one round of messages at a time."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from time import thread_time
+from typing import Any, Protocol
+
+import networkx as nx
+
+from srrm._kernels.jit import in_parallel
+from srrm._transport import Message, Transport
+from srrm.decentralized._finish import Finish
+from srrm.decentralized._poll import Poll, seats
+
+
+class Member(Protocol):
+    """An agent. `Stateful` supplies the last two methods."""
+
+    @property
+    def message(self) -> Message | list[Message]:
+        """One message for all neighbours, or a list with one for each. Only those can be lost."""
+
+    def step(self, inbox: list[Any]) -> None:
+        """Take an iteration, given each neighbour's message, or None if it was lost."""
+
+    def cost(self) -> tuple[float, float]:
+        """Return this agent's terms of the sums in `Finish`."""
+
+    def state(self) -> dict[str, Any]: ...
+
+    def restore(self, state: Mapping[str, Any], prefix: str = "") -> None: ...
+
+
+class Crew:
+    """With a ``tol``, the agents also run the stopping rule, in the same messages.
+
+    ``work`` is the size of a round, as `in_parallel` counts it; 0 keeps to one thread.
+    """
+
+    def __init__(
+        self,
+        transport: Transport,
+        agents: Mapping[int, Member],
+        tol: float | None = None,
+        work: float = 0,
+    ) -> None:
+        self.transport, self.agents, self._work = transport, agents, work
+        self.seconds = dict.fromkeys(agents, 0.0)
+        self._finish: dict[int, Finish] = {}
+        if tol is not None:
+            places = seats(transport)
+            self._finish = {n: Finish(places[n], agent.cost, tol) for n, agent in agents.items()}
+
+    def advance(self) -> None:
+        """Exchange messages, and let each agent take its step."""
+        outbox = {n: self._outgoing(n) for n in self.agents}
+        each = isinstance(next(iter(outbox.values())), list)
+        inboxes = (self.transport.talk if each else self.transport.exchange)(outbox)
+        in_parallel(self._step, len(self.agents), self._work, inboxes)
+
+    def finished(self) -> bool:
+        """Say whether every agent has stopped by the rule."""
+        waiting = not (self._finish and all(rule.done for rule in self._finish.values()))
+        if self._finish and self.transport.faults:  # the news reaches some ranks late
+            return not self.transport.on_any_rank(waiting)
+        return not waiting
+
+    @property
+    def total(self) -> float:
+        """The last sum of all agents' costs that the rule has announced, or NaN."""
+        return next(iter(self._finish.values())).total
+
+    def state(self, n: int) -> dict[str, Any]:
+        """Return all that agent n needs to go on."""
+        state = {f"agent.{key}": value for key, value in self.agents[n].state().items()}
+        if self._finish:
+            state |= {f"finish.{key}": value for key, value in self._finish[n].state().items()}
+        return state
+
+    def restore(self, n: int, state: Mapping[str, Any]) -> None:
+        self.agents[n].restore(state, "agent.")
+        if self._finish:
+            self._finish[n].restore(state, "finish.")
+
+    def _outgoing(self, n: int) -> Any:
+        began = thread_time()
+        message = self.agents[n].message
+        if self._finish:
+            head = self._finish[n].message
+            message = [head + m for m in message] if isinstance(message, list) else head + message
+        self.seconds[n] += thread_time() - began
+        return message
+
+    def _step(self, first: int, last: int, inboxes: dict[int, list[Any]]) -> None:
+        for n in self._order[first:last]:
+            began, inbox = thread_time(), inboxes[n]
+            if self._finish:
+                self.agents[n].step([message and message[Poll.PARTS :] for message in inbox])
+                self._finish[n].hear(inbox)
+            else:
+                self.agents[n].step(inbox)
+            self.seconds[n] += thread_time() - began
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """Neighbours in turn, so that their messages are still in the processor's cache."""
+        graph = nx.from_dict_of_lists(dict(enumerate(self.transport.neighbours)))
+        return [n for n in nx.utils.cuthill_mckee_ordering(graph) if n in self.agents]
