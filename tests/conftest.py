@@ -1,7 +1,12 @@
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+ROOT = Path(__file__).parents[1]
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +21,26 @@ def real_data():
     if missing := [name for name in REGISTRY if not (folder / name).is_file()]:
         pytest.fail(f"SRRM_DATA={folder} lacks {', '.join(missing)}; see docs/data.md")
     return folder
+
+
+@pytest.fixture(scope="session")
+def mpiexec():
+    """Run a script on local ranks. A job that hangs is ended, and fails the test."""
+    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    launcher = shutil.which("mpiexec", path=search)
+    assert launcher, "mpiexec was not found: install srrm[mpi]"
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+
+    def run(ranks, script, *arguments, through=()):
+        """``through`` is a command that takes mpiexec's, and starts it."""
+        command = [*through, launcher, "-n", str(ranks), sys.executable, ROOT / script, *arguments]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL}
+        with subprocess.Popen(command, env=os.environ | threads, text=True, **pipes) as job:
+            try:
+                out, err = job.communicate(timeout=180)
+            except subprocess.TimeoutExpired:
+                job.terminate()  # unlike a kill, mpiexec passes this on to its ranks
+                pytest.fail(f"The job hung: {job.communicate()}")
+        return subprocess.CompletedProcess(command, job.returncode, out, err)
+
+    return run
