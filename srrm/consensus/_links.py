@@ -33,7 +33,7 @@ class Links:
     """A connected graph, without weights, self-loops or repeated edges."""
 
     def __init__(self, graph: nx.Graph, colors: Any, transport: Transport | None) -> None:
-        self._graph, self._transport = graph, transport
+        self._graph, self.transport = graph, transport
         self.adjacency = _adjacency(graph)
         self.count = len(graph)
         self.degree = np.diff(self.adjacency.indptr).astype(np.float64)
@@ -53,7 +53,7 @@ class Links:
         colors = self._colors
         if colors is None:
             colors = np.array(list(color(self._graph).values()))
-        if self._transport is not None:
+        if self.transport is not None:
             everyones = self.gather(np.tile(colors, (self.count, 1)))
             if (everyones != colors).any():
                 raise ValueError("The colours differ between ranks. Give each the same colors.")
@@ -62,12 +62,12 @@ class Links:
     def send(self, group: Group, x: Array, rows: Array) -> None:
         """Write ``rows`` into ``x`` for the group's nodes, and tell their neighbours."""
         x[group.nodes] = rows
-        if self._transport is None:
+        if self.transport is None:
             return
         senders = frozenset(group.members.tolist())
         outbox = {p: (x[p].copy(),) for p in group.nodes.tolist()}
-        for p, inbox in self._transport.exchange(outbox, senders).items():
-            heard = (j for j in self._transport.neighbours[p] if j in senders)
+        for p, inbox in self.transport.exchange(outbox, senders).items():
+            heard = (j for j in self.transport.neighbours[p] if j in senders)
             for j, (row,) in zip(heard, inbox, strict=True):
                 x[j] = row
 
@@ -77,10 +77,10 @@ class Links:
 
     def gather(self, x: Array) -> Array:
         """Return a copy with every node's row, for an observer; this is not a step."""
-        if self._transport is None:
+        if self.transport is None:
             return x.copy()
-        mine = {p: (x[p],) for p in self._transport.local}
-        return np.array([row for (row,) in self._transport.gather(mine)])
+        mine = {p: (x[p],) for p in self.transport.local}
+        return np.array([row for (row,) in self.transport.gather(mine)])
 
     def norm(self, rows: Array) -> float:
         """Return the norm over all ranks of ``rows``, one for each of this rank's nodes."""
@@ -90,8 +90,8 @@ class Links:
 
     def _group(self, members: Indices) -> Group:
         nodes = members
-        if self._transport is not None:
-            nodes = np.intersect1d(members, self._transport.local)
+        if self.transport is not None:
+            nodes = np.intersect1d(members, self.transport.local)
         return Group(members, nodes, self.adjacency[nodes], self.degree[nodes, None])
 
     def _checked(self, colors: Any) -> Indices:

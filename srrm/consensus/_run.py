@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 
 from srrm._loop import warn
-from srrm._types import Array
+from srrm._types import Array, Indices
+from srrm.consensus._ends import Ends
 from srrm.consensus._links import Links
-
-# Beyond this, squares overflow.
-_DIVERGED = 1e140
+from srrm.consensus._options import Options
+from srrm.consensus._poll import Poll
+from srrm.consensus._rules import DIVERGED, Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,10 @@ class Solution:
         steps: the communication steps used. In one, each node sends once to its neighbours.
         converged: whether the last error is within the tolerance.
         rho: the parameter used; None for a method without one.
-        errors: the stopping measure after each step, of shape (steps,).
+        errors: the stopping measure after each step, of shape (steps,). With ``stop="agents"``
+            it is the nodes' latest, and infinite before their first. In a private run it is NaN.
+        rows: the positions, in the graph's node order, of the nodes that ``x`` holds: all of
+            them, or in a private run this rank's.
     """
 
     x: Array = field(repr=False)
@@ -32,49 +35,92 @@ class Solution:
     converged: bool
     rho: float | None
     errors: Array = field(repr=False)
+    rows: Indices = field(default=None, repr=False)  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.rows is None:
+            object.__setattr__(self, "rows", np.arange(len(self.x)))
 
 
-class Unrest:
-    """The larger of the nodes' disagreement and their last move, relative to the estimates."""
+@dataclass
+class Run:
+    """A method's ``steps``, in which None is a step that changes no estimate."""
 
-    def __init__(self, tol: float) -> None:
-        self._tol, self._peak = tol, 0.0
-        self._last: Array | float = 0.0
+    links: Links
+    ends: Ends | None
+    steps: Iterator[Array | None]
+    size: int
+    rho: float | None
+    options: Options
 
-    def __call__(self, x: Array) -> float:
-        size = float(np.linalg.norm(x))
-        unrest = float(max(np.linalg.norm(x - x.mean(axis=0)), np.linalg.norm(x - self._last)))
-        self._last, self._peak = x, max(self._peak, size)
-        # Without the floor, a run whose answer is zero would never stop.
-        return unrest and unrest / max(size, self._tol * self._peak, 1e-300)
+    def observed(self, measure: Callable[[Array], float], from_zero: bool = True) -> Solution:
+        """Stop by ``measure`` of all estimates. ``from_zero`` if it can judge the start too."""
+        x, tol = np.zeros((self.links.count, self.size)), self.options.tol
+        errors: list[float] = []
+        for step, estimates in self._numbered():
+            if estimates is None:
+                errors.append(errors[-1] if errors else float(measure(x)) if from_zero else 1.0)
+                continue
+            x = self.links.gather(estimates)
+            if not np.abs(x).max() < DIVERGED:
+                return self._end(x, [*errors, np.inf], diverged=True)
+            errors.append(float(measure(x)))
+            if errors[-1] <= tol and not self._split(step):
+                return self._end(x, errors, met=True)
+        return self._end(x, errors)
 
+    def polled(self, rule: Rule) -> Solution:
+        """Let the nodes stop by ``rule``. They answer with the estimates that it judged."""
+        links, ends, transport = self.links, self.ends, self.links.transport
+        assert ends is not None
+        poll, nodes = Poll(ends, rule, self.size, self.options.tol), links.all.nodes
+        x, errors, done = np.zeros((links.count, self.size)), [], False
+        for step, estimates in self._numbered():
+            x = x if estimates is None else estimates
+            poll.step(x)
+            errors.append(poll.error)
+            done = poll.done and not self._split(step)
+            if ends.faults and transport is not None:
+                # The news may reach a rank late, and until then it awaits the others' messages.
+                done = not transport.on_any_rank(not done)
+            if done:
+                x[nodes] = poll.noted
+                break
+        if self.options.private:
+            x, errors = x[nodes], [np.nan] * len(errors)
+        else:
+            x = links.gather(x)
+            if transport is not None:
+                mine = {p: (np.array(errors if p == poll.root else []),) for p in transport.local}
+                errors = transport.gather(mine)[poll.root][0].tolist()
+        return self._end(x, errors, met=done and not poll.failed, diverged=done and poll.failed)
 
-def run(
-    links: Links,
-    steps: Iterator[Array | None],
-    size: int,
-    error: Callable[[Array], float] | None,
-    rho: float | None,
-    tol: float,
-    max_steps: int,
-) -> Solution:
-    """Take ``steps``, in which None is a step that changes no estimate."""
-    x = np.zeros((links.count, size))
-    errors: list[float] = []
-    measure = Unrest(tol) if error is None else error
-    for estimates in islice(steps, max_steps):
-        if estimates is None:
-            errors.append(errors[-1] if errors else 1.0 if error is None else float(error(x)))
-            continue
-        x = links.gather(estimates)
-        if not np.abs(x).max() < _DIVERGED:
-            warn(f"The estimates diverged at step {len(errors) + 1}. Try another rho or method.")
-            return Solution(x, len(errors) + 1, False, rho, np.array([*errors, np.inf]))
-        errors.append(float(measure(x)))
-        if errors[-1] <= tol:
-            return Solution(x, len(errors), True, rho, np.array(errors))
-    warn(
-        f"Stopped after {max_steps} communication steps with an error of {errors[-1]:.2g}, "
-        f"against tol={tol:g}. Raise max_steps or tol" + (", or try another rho." if rho else ".")
-    )
-    return Solution(x, len(errors), False, rho, np.array(errors))
+    def _numbered(self) -> Iterator[tuple[int, Array | None]]:
+        ends = self.ends
+        for step in range(self.options.max_steps):
+            if ends is not None:
+                ends.begin(step)
+            yield step, next(self.steps)
+            if ends is not None and ends.faults.split_for_good(step):
+                return
+
+    def _split(self, step: int) -> str | None:
+        return None if self.ends is None else self.ends.faults.split(step)
+
+    def _end(
+        self, x: Array, errors: list[float], met: bool = False, diverged: bool = False
+    ) -> Solution:
+        steps, options = len(errors), self.options
+        if diverged:
+            warn(f"The estimates diverged at step {steps}. Try another rho or method.")
+        elif split := self._split(steps - 1):
+            fix = "Repair a link in failures, or raise max_steps."
+            warn(f"{split} The answer is not converged. {fix}")
+        elif not met:
+            state = f" with an error of {errors[-1]:.2g}, against tol={options.tol:g}"
+            if options.stop == "agents":
+                state = f", before the nodes had agreed to stop at tol={options.tol:g}"
+            more = ", or try another rho." if self.rho else "."
+            warn(f"Stopped after {steps} communication steps{state}. Raise max_steps or tol{more}")
+        rows = self.links.all.nodes if options.private else np.arange(len(x))
+        return Solution(x, steps, met, self.rho, np.array(errors), rows)

@@ -6,10 +6,31 @@ from typing import Any
 import numpy as np
 
 from srrm import _checks
-from srrm._types import Array
+from srrm._types import Array, Indices
 
 
-def as_values(values: Any, nodes: list[Hashable]) -> Array:
+def own_values(values: Any, nodes: list[Hashable], own: Indices) -> Array:
+    """Return the values of the nodes at the positions ``own``. No others need be given."""
+    labels = [nodes[p] for p in own.tolist()] if len(own) < len(nodes) else nodes
+    if callable(values):
+        return as_values(values(own.copy()), labels, "values(nodes) was asked for")
+    if len(own) == len(nodes):
+        return as_values(values, nodes)
+    if hasattr(values, "iloc"):
+        values = _from_pandas(values, nodes if len(values) == len(nodes) else labels)
+    if isinstance(values, Mapping):
+        others = set(nodes) - set(labels)
+        return as_values({key: row for key, row in values.items() if key not in others}, labels)
+    table = _checks.as_floats(values, "values")
+    if table.shape[:1] != (len(nodes),):
+        raise ValueError(
+            f"values has shape {table.shape}, but the graph has {len(nodes)} nodes. To give only "
+            "this rank's values, pass a dict keyed by node, or a function of node positions."
+        )
+    return as_values(table[own], labels)
+
+
+def as_values(values: Any, nodes: list[Hashable], whose: str = "the graph has") -> Array:
     """Return a finite number or row for each of ``nodes``, in their order."""
     if hasattr(values, "iloc"):
         values = _from_pandas(values, nodes)
@@ -24,7 +45,7 @@ def as_values(values: Any, nodes: list[Hashable]) -> Array:
     theta = _checks.as_floats(values, "values")
     if theta.ndim not in (1, 2) or len(theta) != len(nodes) or theta.size == 0:
         raise ValueError(
-            f"values has shape {theta.shape}, but the graph has {len(nodes)} nodes. "
+            f"values has shape {theta.shape}, but {whose} {len(nodes)} nodes. "
             "Give one number, or one row of numbers, per node."
         )
     rows = theta.reshape(len(nodes), -1)
