@@ -1,0 +1,1 @@
+"""Traffic and anomaly maps, estimated by routers that talk only to their neighbours."""
