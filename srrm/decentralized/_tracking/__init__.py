@@ -1,0 +1,1 @@
+"""Track anomalies sample by sample, with agents that talk only to their neighbours."""
