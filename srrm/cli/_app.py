@@ -244,6 +244,10 @@ def tomography(
         Path | None,
         Option(metavar="FILE", help="A table of flow samples, empty where there is none."),
     ] = None,
+    learn_routing: Annotated[
+        bool,
+        Option("--learn-routing", help="Learn the routes over --topology from --flows first."),
+    ] = False,
     method: _Estimator = None,
     lam_rank: _Weight = None,
     lam_sparse: _Weight = None,
@@ -256,11 +260,15 @@ def tomography(
     """Estimate every flow from link loads, and flow samples if there are any.
 
     Needs --routing or --topology. Writes traffic.csv, and its two parts: nominal.csv and
-    anomalies.csv. The default method adds a 90% interval: low.csv and high.csv.
+    anomalies.csv. The default method adds a 90% interval: low.csv and high.csv. --learn-routing
+    adds routing.csv, and confidence.csv, which says how far to trust each route.
     """
     from srrm.cli._outputs import Outputs
 
     names = ["traffic.csv", "nominal.csv", "anomalies.csv"]
+    if learn_routing:
+        _check_learning(routing, topology, flows)
+        names = ["routing.csv", "confidence.csv", *names]
     chosen, settings = _choose(method, lam_rank=lam_rank, lam_sparse=lam_sparse, tol=tol)
     if chosen == "papers" and flows is None:
         raise ValueError("The papers' estimator needs flow samples. Pass --flows.")
@@ -272,7 +280,22 @@ def tomography(
     if network is None:
         raise ValueError("Tomography needs the routes. Pass --routing or --topology.")
     chosen = chosen or "traffic"
-    _tomography.run(loads, flows, network, outputs, reading, unmatched.value, chosen, settings)
+    _tomography.run(
+        loads, flows, network, outputs, reading, unmatched.value, chosen, settings, learn_routing
+    )
+
+
+def _check_learning(routing: Path | None, topology: Path | None, flows: Path | None) -> None:
+    if routing is not None:
+        raise ValueError(
+            "--learn-routing is for routes that are unknown, and --routing gives them. Leave out "
+            "--learn-routing, or leave out --routing and pass --topology and --flows."
+        )
+    given = {"--topology": topology, "--flows": flows}
+    if missing := [flag for flag, path in given.items() if path is None]:
+        raise ValueError(
+            f"--learn-routing needs the graph and flow samples. Pass {' and '.join(missing)}."
+        )
 
 
 @app.command()

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm.cli import _inputs
+from srrm._labels import align
+from srrm.cli import _inputs, _learn
 from srrm.cli._flags import Reading
 from srrm.cli._outputs import Outputs, as_csv
 from srrm.cli._terminal import counted, printable, progress
@@ -25,12 +26,19 @@ def run(
     unmatched: str,
     method: str,
     settings: dict[str, Any],
+    learn_routing: bool = False,
 ) -> None:
-    loads = _inputs.series(loads_path, reading)
+    loads = as_read = _inputs.series(loads_path, reading)
+    network = routing
     samples = None if flows_path is None else _inputs.series(flows_path, reading, "flows")
     loads, routing, _ = _inputs.aligned(loads, routing, unmatched)
     flows, notes = on_grid(samples, loads.index, routing.columns, unmatched)
     _inputs.tell(notes)
+    texts, learned = [], None
+    if learn_routing:
+        learned = _learn.run(as_read, network, flows)
+        routing = align(as_read, learned.routing, unmatched=unmatched)[1]
+        texts = [as_csv(learned.routing, index="link"), as_csv(learned.confidence, index="flow")]
     if method == "papers":
         tables, verdict = _papers(loads, routing, flows, settings)
     else:
@@ -41,7 +49,9 @@ def run(
         _inputs.tell(note for note in result.notes if "by position" not in note)
         tables = [result.traffic, result.nominal, result.anomalies, result.low, result.high]
         verdict = str(result.validation)
-    outputs.write(*map(as_csv, tables))
+    outputs.write(*texts, *map(as_csv, tables))
+    if learned is not None:
+        print(learned.summary)
     print(
         f"Estimated {counted(flows.shape[1], 'flow')} in {counted(len(flows), 'bin')}, of which "
         f"{np.mean(~np.isnan(flows)):.1%} was sampled. {verdict}"
