@@ -101,7 +101,7 @@ class Faults:
         for entry in failures:
             if not isinstance(entry, tuple | list | np.ndarray) or not 2 <= len(entry) <= 4:
                 raise ValueError(f"Each entry of failures must be {_FORM}, not {entry!r}.")
-            u, v, start, stop = (*entry, *(0, None)[len(entry) - 2 :])
+            u, v, start, stop = list(entry) + [0, None][len(entry) - 2 :]
             i, j = (agent.get(node) if isinstance(node, Hashable) else None for node in (u, v))
             if i is None or j is None or j not in self._neighbours[i]:
                 raise ValueError(f"failures names {u!r} and {v!r}, which no edge of graph joins.")

@@ -1,7 +1,9 @@
 """The transport that spreads agents over the ranks of an MPI job."""
 
+import os
 import time
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -13,6 +15,7 @@ from srrm._transport._base import ByLink, Message, Transport
 from srrm._transport._wire import pack, unpack
 
 _EAGER_POLLS, _NAP_SECONDS = 200, 5e-5
+_TIMEOUT, _HOUR = "SRRM_MPI_TIMEOUT", 3600
 
 
 class MpiTransport(Transport):
@@ -26,7 +29,9 @@ class MpiTransport(Transport):
                 f"The job has {ranks} ranks but the graph only {agents} nodes. "
                 f"Start at most {agents} ranks."
             )
-        self._comm = comm.Dup()  # so that our messages never meet the caller's
+        self._timeout = _timeout()
+        self._comm, made = comm.Idup()  # so that our messages never meet the caller's
+        self._until(made.Test)
         home = [i * ranks // agents for i in range(agents)]
         self.local = [i for i in range(agents) if home[i] == me]
         # For each rank with a neighbour of ours: our agents that it hears, and its that we hear.
@@ -62,20 +67,20 @@ class MpiTransport(Transport):
         heard, status = dict(mine), MPI.Status()
         for peer, senders in awaited.items():
             if senders:
-                _until(partial(self._comm.Iprobe, source=peer, status=status))
+                self._until(partial(self._comm.Iprobe, source=peer, status=status), peer)
                 words = np.empty(status.Get_count(MPI.INT64_T), np.int64)
-                _until(self._comm.Irecv(words, source=peer).Test)
+                self._until(self._comm.Irecv(words, source=peer).Test, peer)
                 heard.update(zip(senders, unpack(words), strict=True))
-        _until(partial(MPI.Request.Testall, requests))
+        self._until(partial(MPI.Request.Testall, requests))
         return heard
 
     def _all_gather(self, messages: list[Message]) -> list[Message]:
         words = pack(messages)
         lengths = np.empty(self._comm.Get_size(), np.int64)
         length = np.array([len(words)], np.int64)
-        _until(self._comm.Iallgather(length, lengths).Test)
+        self._until(self._comm.Iallgather(length, lengths).Test)
         everyone = np.empty(lengths.sum(), np.int64)
-        _until(self._comm.Iallgatherv(words, (everyone, lengths)).Test)
+        self._until(self._comm.Iallgatherv(words, (everyone, lengths)).Test)
         return unpack(everyone)
 
     def _check_same_graph(self) -> None:
@@ -88,14 +93,29 @@ class MpiTransport(Transport):
                     "graph, with its nodes in the same order; seed it if it is random."
                 )
 
+    def _until(self, done: Callable[[], bool], peer: int | None = None) -> None:
+        """Poll, then nap between polls.
 
-def _until(done: Callable[[], bool]) -> None:
-    """Poll, then nap between polls.
-
-    MPI's own waits spin, which starves the awaited rank when ranks outnumber free cores.
-    """
-    polls = 0
-    while not done():
-        polls += 1
-        if polls > _EAGER_POLLS:
+        MPI's own waits spin, which starves the awaited rank when ranks outnumber free cores,
+        and they never end if a host drops off the network.
+        """
+        polls, deadline = 0, time.monotonic() + self._timeout
+        while not done():
+            polls += 1
+            if polls <= _EAGER_POLLS:
+                continue
+            if time.monotonic() > deadline:
+                raise TimeoutError(
+                    f"{'Another rank' if peer is None else f'Rank {peer}'} has not answered for "
+                    f"{self._timeout:g} seconds: it has died, or its host cannot be reached. If it "
+                    f"is only slow, set {_TIMEOUT} to more seconds."
+                )
             time.sleep(_NAP_SECONDS)
+
+
+def _timeout() -> float:
+    text = os.environ.get(_TIMEOUT) or _HOUR
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise ValueError(f"{_TIMEOUT} must be a positive number of seconds, or inf, not {text!r}.")

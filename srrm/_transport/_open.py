@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ T = TypeVar("T")
 
 # An abort kills the launcher's relay of our output too, so the message gets a head start.
 _FLUSH_SECONDS = 0.2
+_ABORT_SECONDS = 5
 
 
 @contextmanager
@@ -82,5 +84,6 @@ def _abort(comm: Any, error: BaseException) -> NoReturn:
         sys.stdout.flush()
         time.sleep(_FLUSH_SECONDS)
     finally:
+        threading.Timer(_ABORT_SECONDS, os._exit, [1]).start()  # Abort may wait for a lost host
         comm.Abort(1)
         os._exit(1)  # MPICH can return from Abort before the launcher has ended this rank

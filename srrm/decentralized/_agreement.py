@@ -1,7 +1,7 @@
 """Bring neighbours' copies of an array to agree, although messages are lost.
 
 This is the relaxed ADMM of Bastianello, Carli, Schenato and Todescato, *Asynchronous
-Distributed Optimization over Lossy Networks via Relaxed ADMM*, with α = ½.
+Distributed Optimization over Lossy Networks via Relaxed ADMM*.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,8 +17,8 @@ class Agreement(Stateful):
     """One agent's ends of its links. Each end holds z = ρ·(the link's mean of x) − (its price).
 
     In a round the agent sends `offers`, calls `hear`, and then sets x to the minimiser of
-    f(x) − ⟨`pull`, x⟩ + ½ρ·``degree``·‖x‖². If nothing is lost, that is the papers' ADMM with
-    c = μ = ρ/2. A lost message only delays one end, whereas it would bias a sum of prices.
+    f(x) − ⟨`pull`, x⟩ + ½ρ·``degree``·‖x‖². If nothing is lost and α = ½, that is the papers'
+    ADMM with c = μ = ρ/2. A lost message only delays one end, but would bias a sum of prices.
 
     ``rho`` is a number, or an array that broadcasts against every shared part of x. ``shared``
     has, for each neighbour, the rows of x that it holds too, or None for all of them.
@@ -26,8 +26,15 @@ class Agreement(Stateful):
 
     STATE = ("rho", "_ends", "_silence")
 
-    def __init__(self, x: Array, rho: Any, shared: Sequence[Indices | None], patience: int) -> None:
-        self.rho, self._patience = rho, patience
+    def __init__(
+        self,
+        x: Array,
+        rho: Any,
+        shared: Sequence[Indices | None],
+        patience: int,
+        alpha: float = 0.5,
+    ) -> None:
+        self.rho, self.alpha, self._patience = rho, alpha, patience
         self._rows = [slice(None) if rows is None else rows for rows in shared]
         self._ends = [rho * x[rows] for rows in self._rows]
         self._silence = [0] * len(shared)
@@ -44,12 +51,13 @@ class Agreement(Stateful):
         ]
 
     def hear(self, x: Array, offers: Sequence[Array | None]) -> None:
-        """Move each z halfway to the neighbour's offer, if that came."""
+        """Move each z by the share α towards the neighbour's offer, if that came."""
         for k, offer in enumerate(offers):
             self._silence[k] = 0 if offer is not None else self._silence[k] + 1
             if offer is not None:
+                self._ends[k] -= offer  # in place: these arrays can be large
+                self._ends[k] *= 1 - self.alpha
                 self._ends[k] += offer
-                self._ends[k] *= 0.5
             elif self._silence[k] >= self._patience:
                 # The link is down. With no price at either end, it drops out of the problem.
                 self._ends[k] = self.rho * x[self._rows[k]]

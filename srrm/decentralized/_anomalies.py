@@ -115,7 +115,7 @@ class SharedAnomalies(NoAnomalies):
         self._steps = Steps(*map(float, self._steps))
         if self._steps.c_split:
             self.prepare(self._steps)
-        self.message = (MostlyZero.of(self._sparse, np.count_nonzero(self._sparse)),)
+        self.message = (MostlyZero.of(self._sparse, int(np.count_nonzero(self._sparse))),)
 
     def cost(self) -> tuple[float, float]:
         """B_n fits the agent's loads, so R_n(B_n − A_n) is what agreement would cost it."""

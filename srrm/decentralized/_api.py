@@ -85,8 +85,8 @@ def decompose(
         An mpi4py communicator, whose ranks share the agents. None simulates them all here.
     loss, failures
         The chance that a message is lost, and a list of (node, node, first round, round of
-        repair or None) for links that are down. With either, the agents run the relaxed ADMM,
-        which needs no ``mu``. A network that is split at the end warns, and is not converged.
+        repair or None) for links that are down. With either, the agents run the relaxed ADMM.
+        A network that is split at the end warns, and is not converged.
     stop
         "observer", the default, gathers the estimates to compute the gap. With "agents", they
         stop by neighbour messages once their cost stands still, and the gap is computed once.
@@ -155,8 +155,6 @@ def _solve(
     mu = c if mu is None else mu
     fixed = None if c is None else (_checks.positive("c", c), _checks.positive("mu", mu))
     with control.connect(graph) as transport:
-        if transport.faults and mu != c:
-            raise ValueError("With loss or failures, the dual step is c. Leave out mu.")
         rows, routing = rows_by_agent(owner, transport.nodes), judge.routing
         blocks = load(data, rows, transport)
         shape = (sum(map(len, rows)), next(iter(blocks.values())).shape[1])

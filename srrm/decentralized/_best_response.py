@@ -1,7 +1,7 @@
 """The parallel best response, split by rows: Section II-A of Yang and Pesavento."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from time import thread_time
 from typing import Any
 
@@ -10,17 +10,25 @@ from scipy.sparse import eye_array
 
 from srrm import _checks
 from srrm._kernels.products import Routes
-from srrm._kernels.response import Rows, Terms, iterate
-from srrm._loop import Callback, Iterate, State, Stopping, run
-from srrm._transport import Transport, fails_together, open_transport
+from srrm._kernels.response import Progress, Rows, Terms, iterate
+from srrm._linalg import dense
+from srrm._loop import Callback, Iterate, State
+from srrm._transport import Transport, fails_together
 from srrm._types import Array, Indices
-from srrm.decentralized._result import NetworkResult, costs
+from srrm.decentralized._control import Control
+from srrm.decentralized._finish import Stillness
+from srrm.decentralized._observer import collect, stack
+from srrm.decentralized._operate import operate
+from srrm.decentralized._result import NetworkResult
 from srrm.decentralized._score import Judge
-from srrm.decentralized._setup import load, rows_by_agent, score_every
-from srrm.decentralized._team import any_rank
-from srrm.decentralized._tree import AllSum
+from srrm.decentralized._setup import load, rows_by_agent
+from srrm.decentralized._tree import AllSum, SplitError
 from srrm.penalties import _as_penalty
 from srrm.problem import Score
+from srrm.result import Result
+
+# Nodes that stop by themselves sum their costs after every so many iterations.
+_COST_EVERY = 10
 
 
 @fails_together
@@ -40,79 +48,119 @@ def best_response(
     record: bool | int = False,
     callback: Callback | None = None,
     comm: Any = None,
+    loss: float = 0.0,
+    failures: Any = None,
+    stop: str | None = None,
+    private: bool = False,
+    checkpoint: Any = None,
+    checkpoint_every: int = 1000,
 ) -> NetworkResult:
     """Run ``srrm.decompose(solver="best_response")`` with its rows split among nodes.
 
     The iterates are the central ones, up to rounding. Each node holds its rows of Y, R and
     P, and a copy of Q and A. An iteration takes two exact sums along a spanning tree: one
-    as large as A, and the four coefficients of the line search.
+    as large as A, and the four coefficients of the line search. A lost message is
+    sent again, so ``loss`` and ``failures`` add to ``rounds`` and not to ``iterations``.
 
     ``delta`` and ``callback`` are as in `srrm.decompose`, and the other arguments as in
     `srrm.decentralized.decompose`.
     """
     weights = _checks.positive("lam_rank", lam_rank), _checks.positive("lam_sparse", lam_sparse)
     judge = Judge(_checks.as_routing(routing), *weights, _as_penalty("l1"))
-    rank, seed = _checks.count("rank", rank), _checks.count("seed", seed, 0)
+    rank, control = _checks.count("rank", rank), Control.of(locals())
     delta = None if delta is None else _checks.at_least_zero("delta", delta)
-    stopping = Stopping(tol, max_iter, callback)
-    stopping.every = score_every(record, callback)
-    stopping.warn = stopping.tol > 0
-    with open_transport(graph, comm) as transport:
+    with control.connect(graph) as transport:
         rows = rows_by_agent(owner, transport.nodes)
-        nodes = _Nodes(transport, rows, judge)
-        right = nodes.start(load(data, rows, transport), rank, seed)
-        if callback is not None:
-            stopping.callback = partial(_watch, transport, callback)
-        result = run(nodes, nodes.steps(right, stopping, delta), stopping)
-        table = costs(transport, rows, nodes.seconds)
-    return NetworkResult(**vars(result), _agents=table)
-
-
-def _watch(transport: Transport, callback: Callback, state: State) -> bool:
-    return any_rank(transport, bool(callback(state)))
+        blocks, nodes = load(data, rows, transport), _Nodes(transport, rows, judge, control, delta)
+        routing = nodes.start(blocks, rank, control.seed)
+        given = {}
+        if checkpoint is not None:
+            common = ("best response", rank, *weights)
+            given = {n: (y, dense(routing[rows[n]]), *common) for n, y in blocks.items()}
+        return operate(nodes, nodes, control, rows, given)
 
 
 class _Nodes:
-    """The nodes held here. Their copies of Q and A are equal, so they share one."""
+    """The nodes held here, and their observer. Their copies of Q and A are equal, and shared."""
 
-    def __init__(self, transport: Transport, rows: list[Indices], judge: Judge) -> None:
-        self.transport, self.rows, self.judge = transport, rows, judge
+    def __init__(
+        self,
+        transport: Transport,
+        rows: list[Indices],
+        judge: Judge,
+        control: Control,
+        delta: float | None,
+    ) -> None:
+        self.transport, self.rows, self.judge, self._delta = transport, rows, judge, delta
         self.lam_rank, self.lam_sparse = judge.lam_rank, judge.lam_sparse
         self.sum = AllSum(transport)
         self.parts: dict[int, Rows] = {}
         self.seconds = dict.fromkeys(transport.local, 0.0)
+        self.total, self._clock, self._still = np.nan, 0, False
+        self._by_themselves, self._rule = control.stop == "agents", Stillness(control.tol)
+        self._progress: Iterator[Progress] | None = None
         self._apart = 0.0  # the time in `_total` during this iteration
 
-    def start(self, blocks: dict[int, Array], rank: int, seed: int) -> Array:
-        """Give each node its rows, at the central solver's start. Return Q."""
+    def start(self, blocks: dict[int, Array], rank: int, seed: int) -> Any:
+        """Give each node its rows, at the central solver's start. Return the routing."""
         shape = (sum(map(len, self.rows)), next(iter(blocks.values())).shape[1])
         routing = _checks.as_routing(self.judge.routing, shape)
         routing = eye_array(shape[0], format="csr") if routing is None else routing
-        self.n_flows = routing.shape[1]
         own = {n: (np.array([np.nansum(y**2), np.isfinite(y).sum()]),) for n, y in blocks.items()}
-        squares, count = self.sum(own)[0]
+        squares = count = 1.0
+        with suppress(SplitError):  # `operate` reports it
+            squares, count = self.sum(own)[0]
         size, rng = ((squares / count or 1.0) / rank) ** 0.25, np.random.default_rng(seed)
         left, right = (size * rng.standard_normal((n, rank)) for n in shape)
         for n, block in blocks.items():
             loads, held = np.ascontiguousarray(block.T), self.rows[n]
             observed = 1.0 * np.isfinite(loads) if np.isnan(loads).any() else None
             self.parts[n] = Rows(np.nan_to_num(loads), observed, Routes(routing[held]), left[held])
-        return np.asarray(right)
+        self._now = Progress(right, np.zeros((shape[1], routing.shape[1])), np.nan, np.nan)
+        return routing
 
-    def steps(self, right: Array, stopping: Stopping, delta: float | None) -> Iterator[Iterate]:
-        """Iterate, and gather P when the loop is to score it."""
-        sparse = np.zeros((len(right), self.n_flows))
-        progress = iterate(self._total, right, sparse, self.lam_rank, self.lam_sparse or 0.0)
-        for iteration in range(1, stopping.max_iter + 1):
-            began, self._apart = thread_time(), 0.0
-            now = next(progress)
-            shared = thread_time() - began - self._apart  # which each real node would spend
-            self.seconds = {n: seconds + shared for n, seconds in self.seconds.items()}
-            enough = delta is not None and abs(now.slope) <= delta
-            due = enough or iteration % stopping.every == 0 or iteration == stopping.max_iter
-            left = self._stack(lambda part: part.left) if due else np.empty((0, 0))
-            extras = {"step": now.step, "slope": now.slope}.copy
-            yield Iterate(left, now.right, sparse.T, due, extras, enough=enough)
+    def advance(self) -> None:
+        if self._progress is None:
+            weights = self.lam_rank, self.lam_sparse or 0.0
+            self._progress = iterate(self._total, self._now.right, self._now.sparse, *weights)
+        began, self._apart = thread_time(), 0.0
+        self._clock += 1
+        with suppress(SplitError):
+            self._now = next(self._progress)
+            if self._by_themselves and (self._clock % _COST_EVERY == 0 or self._flat):
+                self.total = self._cost()
+                self._still = self._rule.reached(self._clock, self.total)
+        shared = thread_time() - began - self._apart  # which each real node would spend
+        self.seconds = {n: seconds + shared for n, seconds in self.seconds.items()}
+
+    def finished(self) -> bool:
+        return self._flat or self._still
+
+    @property
+    def _flat(self) -> bool:
+        """The paper's stopping rule, [S4]."""
+        return self._delta is not None and abs(self._now.slope) <= self._delta
+
+    def state(self, n: int) -> dict[str, Any]:
+        own = {"left": self.parts[n].left, "clock": self._clock, "total": self.total}
+        return own | {"still": self._still} | self._now._asdict() | self._rule.state()
+
+    def restore(self, n: int, state: Mapping[str, Any]) -> None:
+        self._now = Progress(*(state[name][()] for name in Progress._fields))
+        self._clock, self.total, self._still = (
+            state[k].item() for k in ("clock", "total", "still")
+        )
+        self._rule.restore(state)
+        self.parts[n].left = state["left"]
+        self.parts[n].begin(self._now.right, self._now.sparse)
+
+    def _cost(self) -> float:
+        def term(part: Rows) -> Terms:
+            return (np.array([np.sum(part.residual**2) + self.lam_rank * np.sum(part.left**2)]),)
+
+        right, sparse = self._now[:2]
+        squares = self._total(term)[0][0] + self.lam_rank * np.vdot(right, right)
+        return float(squares / 2 + (self.lam_sparse or 0.0) * np.abs(sparse).sum())
 
     def _total(self, term: Callable[[Rows], Terms]) -> Terms:
         entered, terms = thread_time(), {}
@@ -124,14 +172,32 @@ class _Nodes:
         self._apart += thread_time() - entered
         return total
 
-    def _stack(self, block: Callable[[Rows], Array]) -> Array:
-        """Gather a block from each node, and put its rows in their places."""
-        reports = self.transport.gather({n: (block(part),) for n, part in self.parts.items()})
-        order = np.argsort(np.concatenate(self.rows))
-        return np.ascontiguousarray(np.concatenate([report[0] for report in reports])[order])
+    def look(self) -> Iterate:
+        lefts = {n: part.left for n, part in self.parts.items()}
+        return self._point(collect(self.transport, self.rows, lefts))
+
+    def own(self) -> tuple[Iterate, Indices]:
+        rows = [self.rows[n] for n in self.parts]
+        left, held = stack(rows, [part.left for part in self.parts.values()])
+        return self._point(left), held
+
+    def _point(self, left: Array) -> Iterate:
+        now = self._now
+        extras = {"step": now.step, "slope": now.slope}.copy
+        return Iterate(left, now.right, now.sparse.T, True, extras, enough=self._flat)
+
+    def seen(self, iteration: int, score: Score) -> None:
+        """The cost never rises, so there is nothing to watch for."""
+
+    def shown(self, state: State) -> State:
+        return state
+
+    def advice(self, result: Result) -> str:
+        return "Raise max_iter or tol."
 
     def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
-        residual = self._stack(_residual)
+        blocks = {n: _residual(part) for n, part in self.parts.items()}
+        residual = collect(self.transport, self.rows, blocks)
         return self.judge.score((left, right), sparse, residual, np.nan_to_num(residual))
 
 

@@ -11,7 +11,9 @@ from srrm.decentralized._stateful import Stateful
 
 # The cost must have stayed within this share of tol since this share of the rounds. If the
 # excess cost falls as 1/k, what remains is twice what the last third of a run gained.
-_BAND, _SINCE = 0.2, 2 / 3
+_BAND, _SINCE = 0.1, 2 / 3
+# Below this tol the band narrows faster, since a duality gap closes more slowly than the cost.
+_STRICT, _ROUNDING = 1e-3, 1e-13
 _FEWEST_SUMS = 4
 
 
@@ -21,16 +23,17 @@ class Stillness(Stateful):
     STATE = ("_sums",)
 
     def __init__(self, tol: float) -> None:
-        self._tol, self._sums = tol, np.empty((0, 2))
+        self._band = tol and max(_BAND * tol * min(1, (tol / _STRICT) ** 0.5), _ROUNDING)
+        self._sums = np.empty((0, 2))
 
     def reached(self, clock: int, cost: float, discord: float = 0.0) -> bool:
         """Note the cost in this round. ``discord``, in its units, must be small too."""
         sums = np.vstack([self._sums, [clock, cost]])
         first = int(np.searchsorted(sums[:, 0], _SINCE * clock)) - 1
         self._sums = sums[max(min(first, len(sums) - _FEWEST_SUMS), 0) :]
-        room = _BAND * self._tol * cost
+        room = self._band * cost
         still = len(sums) >= _FEWEST_SUMS and np.ptp(self._sums[:, 1]) <= room
-        return bool(self._tol > 0 and still and discord <= room)
+        return bool(self._band > 0 and still and discord <= room)
 
 
 class Finish(Stateful):

@@ -13,8 +13,8 @@ from srrm.decentralized._anomalies import NoAnomalies, SharedAnomalies, Steps
 from srrm.decentralized._poll import Poll, Seat
 
 
-def _agreement(x: Array, rho: Any, seat: Seat) -> Agreement:
-    return Agreement(x, rho, [None] * len(seat.neighbours), seat.patience)
+def _agreement(x: Array, rho: Any, seat: Seat, alpha: float = 0.5) -> Agreement:
+    return Agreement(x, rho, [None] * len(seat.neighbours), seat.patience, alpha)
 
 
 class LossyAnomalies(SharedAnomalies):
@@ -36,6 +36,7 @@ class LossyAnomalies(SharedAnomalies):
     def prepare(self, steps: Steps) -> None:
         super().prepare(steps)
         self._links.rho = 2 * steps.c_agree  # A and the prices are still zero
+        self._links.alpha = steps.mu_agree / self._links.rho
 
     def offers(self) -> list[Array]:
         return self._links.offers(self._sparse)
@@ -46,13 +47,15 @@ class LossyAnomalies(SharedAnomalies):
 
 
 class LossyAgent(Agent):
-    """The paper's iteration with μ = c, if nothing is lost."""
+    """With μ = c and nothing lost, this is the paper's iteration. In general α = μ/2c."""
 
     STATE: ClassVar[tuple[str, ...]] = ("left", "right", "anomalies", "_c", "_apart", "_links")
 
-    def __init__(self, anomalies: NoAnomalies, settings: Settings, seat: Seat, c: float) -> None:
-        Agent.__init__(self, seat.agent, anomalies, settings, c, c)
-        self._links = _agreement(self.right, 2 * self._c, seat)
+    def __init__(
+        self, anomalies: NoAnomalies, settings: Settings, seat: Seat, c: float, mu: float
+    ) -> None:
+        Agent.__init__(self, seat.agent, anomalies, settings, c, mu)
+        self._links = _agreement(np.zeros_like(self.right), 2 * self._c, seat, mu / (2 * c))
 
     @property
     def message(self) -> list[Message]:

@@ -4,7 +4,7 @@ What the observer gathers is not counted as messages, and never reaches an agent
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -129,7 +129,8 @@ class Team:
         if self.judge.routing is None:
             sparse = stack(rows, [a.anomalies.loads - a.anomalies.cleaned for a in agents])[0]
         else:
-            sparse = sum(np.asarray(a.anomalies.message[0]) for a in agents) / len(agents)
+            sparse = reduce(np.add, (np.asarray(a.anomalies.message[0]) for a in agents))
+            sparse = sparse / len(agents)
         return Iterate(left, right, sparse), held
 
     def seen(self, iteration: int, score: Score) -> None:

@@ -99,7 +99,7 @@ def make_agents(
         if fixed:
             part.prepare(Steps(*fixed, *fixed))
         if lossy and fixed:
-            agents[n] = LossyAgent(part, settings, lossy[n], fixed[0])
+            agents[n] = LossyAgent(part, settings, lossy[n], *fixed)
         elif lossy:
             agents[n] = AdaptiveLossyAgent(part, settings, lossy[n])
         elif fixed:

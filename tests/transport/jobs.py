@@ -1,6 +1,7 @@
 """What the ranks of the MPI tests run: ``jobs.py NAME [ARGUMENT]``."""
 
 import sys
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -8,11 +9,13 @@ from mpi4py import MPI
 
 import srrm
 from srrm._transport import open_transport
+from srrm._transport._mpi import MpiTransport
 
 COMM = MPI.COMM_WORLD
 # Labels are out of order, rows are interleaved, and agent "d" has none.
 GRAPH = nx.Graph([("c", "a"), ("a", "d"), ("d", "b"), ("b", "e"), ("e", "c"), ("a", "b")])
 OWNER = list("abceabceaabe")
+FAULTS = {"loss": 0.2, "failures": [("a", "b", 5, None)]}
 
 
 def cases():
@@ -32,6 +35,10 @@ def cases():
         shared = {"graph": GRAPH, "owner": OWNER, "rank": 3, "lam_rank": 0.5}
         if name in ("duna", "general"):
             yield f"{name}-split", srrm.decentralized.best_response, sample.loads, options | shared
+            faulty = options | shared | FAULTS
+            yield f"{name}-split-lossy", srrm.decentralized.best_response, sample.loads, faulty
+        if name == "general":
+            yield "general-lossy", solve, sample.loads, faulty | {"c": 1.0, "stop": "agents"}
         for c in (1.0, None):
             yield f"{name}-{c}", solve, sample.loads, options | shared | {"c": c}
 
@@ -74,12 +81,32 @@ def consensus(comm):
     return found | {"asked": sorted(asked)}
 
 
+def private(comm, **faults):
+    """Return a private run's rows, and the largest array that any gather moved."""
+    _, solve, data, options = list(cases())[-1]
+    largest, gather = 0, MpiTransport.gather
+
+    def spy(self, values):
+        nonlocal largest
+        largest = max(largest, *(array.size for arrays in values.values() for array in arrays))
+        return gather(self, values)
+
+    with patch.object(MpiTransport, "gather", spy):
+        fit = solve(data.__getitem__, private=True, tol=0.01, comm=comm, **options, **faults)
+    found = {name: getattr(fit, name) for name in ("low_rank", "rows", "iterations", "converged")}
+    return found | {"largest": largest, "nodes": fit.agents["node"].tolist()}
+
+
 def iterates(folder):
     """Save each algorithm's run over MPI, on every rank, and in the simulator."""
     for name, *case in cases():
         np.savez(f"{folder}/{name}.{COMM.rank}.npz", **trace(*case, COMM))
     for name, *case in list(cases())[COMM.rank :: COMM.size]:
         np.savez(f"{folder}/{name}.simulated.npz", **trace(*case, None))
+    for name, faults in (("private", {}), ("private-lossy", FAULTS)):
+        np.savez(f"{folder}/{name}.{COMM.rank}.npz", **private(COMM, **faults))
+        if COMM.rank == 0:
+            np.savez(f"{folder}/{name}.simulated.npz", **private(None, **faults))
     np.savez(f"{folder}/consensus.{COMM.rank}.npz", **consensus(COMM))
     if COMM.rank == COMM.size - 1:
         np.savez(f"{folder}/consensus.simulated.npz", **consensus(None))

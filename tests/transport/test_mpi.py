@@ -8,6 +8,7 @@ import pytest
 JOBS = "tests/transport/jobs.py"
 CASES = [f"{a}-{c}" for a in ("duna", "general", "group", "drpca", "dmc") for c in (1.0, None)]
 CASES += ["duna-split", "general-split"]  # the best response, on the data of those two
+CASES += ["duna-split-lossy", "general-split-lossy", "general-lossy"]
 # The rows of agents c and a on rank 0; d and b on rank 1; e on rank 2.
 ROWS = [[0, 2, 4, 6, 8, 9], [1, 5, 10], [3, 7, 11]]
 
@@ -34,6 +35,18 @@ def test_every_rank_sees_the_simulators_iterates_exactly(runs, case):
 def test_each_rank_loads_only_its_rows_and_only_once(runs):
     for case in CASES:
         assert [sorted(runs[f"{case}.{rank}"]["asked"]) for rank in range(len(ROWS))] == ROWS
+
+
+@pytest.mark.parametrize("case", ["private", "private-lossy"])
+def test_a_private_rank_gets_only_its_rows_and_gathers_only_shapes_and_flags(runs, case):
+    simulated = runs[f"{case}.simulated"]
+    for rank, nodes in enumerate(["ca", "db", "e"]):
+        own = runs[f"{case}.{rank}"]
+        assert own["converged"]
+        assert own["iterations"] == simulated["iterations"]
+        assert (own["rows"].tolist(), own["nodes"].tolist()) == (ROWS[rank], list(nodes))
+        np.testing.assert_allclose(own["low_rank"], simulated["low_rank"][ROWS[rank]], atol=0.01)
+        assert own["largest"] <= 3
 
 
 def test_consensus_has_the_simulators_iterates_and_each_rank_solves_only_its_nodes(runs):
