@@ -35,7 +35,7 @@ class Solution:
     converged: bool
     rho: float | None
     errors: Array = field(repr=False)
-    rows: Indices = field(default=None, repr=False)  # type: ignore[assignment]
+    rows: Indices = field(default=None, repr=False)  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:
         if self.rows is None:

@@ -33,7 +33,8 @@ def observed():
             solve(GRAPH, PerNode(minimize, 2), comm=c, **given) for c in (COMM, None)
         )
         same(found, expected)
-        assert found.converged and len(found.x) == 7
+        assert found.converged
+        assert len(found.x) == 7
         assert_array_equal(found.errors, expected.errors)
 
 
@@ -61,7 +62,8 @@ def private():
         given = {"method": method, "tol": 1e-2, **faults}
         found = average(GRAPH, values, comm=COMM, private=True, **given)
         same(found, average(GRAPH, VALUES, stop="agents", **given))
-        assert found.rows.tolist() == MINE and found.converged == (faults is not split)
+        assert found.rows.tolist() == MINE
+        assert found.converged == (faults is not split)
 
 
 if __name__ == "__main__":

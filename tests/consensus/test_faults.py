@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from srrm import ConvergenceWarning
-from srrm.consensus import BPDN, PerNode, average, solve
+from srrm.consensus import PerNode, average, solve
 
 GRAPH = nx.connected_watts_strogatz_graph(12, 4, 0.5, seed=1)
 RNG = np.random.default_rng(0)
@@ -30,6 +30,7 @@ def test_with_nothing_lost_the_variants_give_the_papers_iterates(method):
     given = {"method": method, "tol": 0, "max_steps": 12}
     with pytest.warns(ConvergenceWarning):
         plain = average(GRAPH, VALUES, **given)
+    with pytest.warns(ConvergenceWarning):
         variant = average(GRAPH, VALUES, failures=[(*next(iter(GRAPH.edges)), 99)], **given)
     assert_allclose(variant.x, plain.x, rtol=1e-10)
     assert_allclose(variant.errors, plain.errors, rtol=1e-8)
@@ -58,8 +59,12 @@ def test_solve_reaches_least_squares(method, stop):
 
 
 def test_a_problem_that_is_not_smooth_is_solved():
-    problem = BPDN(A.reshape(-1, 3), B.ravel(), beta=1, n_nodes=12)
-    assert problem.error(solve(GRAPH, problem, loss=0.2, stop="agents", tol=1e-6).x) < 1e-4
+    def minimize(p, v, c):  # |x − θ_p|, whose sum is least at the median
+        away = -v / c - VALUES[p] / 100
+        return VALUES[p] / 100 + np.sign(away) * np.maximum(abs(away) - 1 / c, 0)
+
+    result = solve(nx.wheel_graph(7), PerNode(minimize, 1), loss=0.2, stop="agents", tol=1e-6)
+    assert_allclose(result.x, np.median(VALUES[:7]) / 100, rtol=1e-4)
 
 
 def test_the_subgradient_method_keeps_closing_in():
@@ -102,7 +107,7 @@ def test_a_repair_lets_the_run_finish(stop):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("tol", [0.3, 1e-10])
-def test_the_nodes_bound_holds_for_each_and_leaves_the_iterates_alone(method, tol):
+def test_the_nodes_bound_holds_for_each_and_comes_soon(method, tol):
     result = average(GRAPH, VALUES, method=method, stop="agents", tol=tol)
     assert distance(result.x) - 1e-14 <= result.errors[-1] <= tol
     assert result.steps <= 1.2 * average(GRAPH, VALUES, method=method, tol=tol).steps + 30
@@ -132,12 +137,14 @@ def test_nodes_notice_that_they_diverge():
 def test_a_private_run_in_one_process_holds_every_node():
     result = average(GRAPH, lambda nodes: VALUES[nodes], private=True)
     assert_array_equal(result.x, average(GRAPH, VALUES, stop="agents").x)
-    assert result.rows.tolist() == [*range(12)] and np.isnan(result.errors).all()
+    assert result.rows.tolist() == [*range(12)]
+    assert np.isnan(result.errors).all()
 
 
 def test_ranks_get_the_simulators_numbers(mpiexec):
     job = mpiexec(2, "tests/consensus/jobs.py")
-    assert job.returncode == 0 and job.stdout.count("agreed") == 2, job.stderr
+    assert job.returncode == 0, job.stderr
+    assert job.stdout.count("agreed") == 2, job.stderr
 
 
 @pytest.mark.parametrize(
