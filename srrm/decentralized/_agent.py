@@ -68,6 +68,11 @@ class Agent(Stateful):
         moments = self.left.T @ self.anomalies.cleaned - self._dual + self._c * (own + others)
         self._fit(moments, [message[1:] for message in inbox])
 
+    @property
+    def factors(self) -> Message:
+        """What an observer is shown: see `in_one_basis`."""
+        return self.left, self.right, np.zeros(1), np.empty(0)
+
     def cost(self) -> tuple[float, float]:
         """Return the agent's term of the cost (P4), and the cost of disagreeing on Q and A."""
         part, settings = self.anomalies, self._settings

@@ -17,6 +17,22 @@ def _agreement(x: Array, rho: Any, seat: Seat, alpha: float = 0.5) -> Agreement:
     return Agreement(x, rho, [None] * len(seat.neighbours), seat.patience, alpha)
 
 
+def in_one_basis(factors: list[Message]) -> tuple[list[Array], list[Array]]:
+    """Return each agent's L and Q, in the basis of those who have not heard the last decision.
+
+    An agent's ``factors`` are L, Qᵀ, the number of its last decision, and that decision.
+    """
+    oldest = min(number[0] for _, _, number, _ in factors)
+    lefts, rights = [], []
+    for left, right, number, decision in factors:
+        if number[0] > oldest and decision.ndim == 2:
+            forward, backward = np.split(decision[:-1], 2)
+            left, right = left @ backward.T, forward @ right
+        lefts.append(left)
+        rights.append(right.T)
+    return lefts, rights
+
+
 class LossyAnomalies(SharedAnomalies):
     """A copy of A, with one more array of its size for each neighbour."""
 
@@ -98,6 +114,10 @@ class AdaptiveLossyAgent(Adapting, LossyAgent):
             # An offer for Q in another basis would mislead. One for A is as good as any.
             of_right = [m[Poll.PARTS] if self._poll.agrees(m) else None for m in inbox]
             self._relax(of_right, [m and m[Poll.PARTS + 1 :] for m in inbox])
+
+    @property
+    def factors(self) -> Message:
+        return self.left, self.right, np.array([self._poll.number]), self._poll.decision
 
     def _term(self) -> Array:
         return self._grams() if self._c.any() else scales(self.anomalies)

@@ -15,6 +15,7 @@ from srrm._transport import Transport
 from srrm._types import Array, Indices
 from srrm.decentralized._agent import Agent
 from srrm.decentralized._crew import Crew
+from srrm.decentralized._lossy import in_one_basis
 from srrm.decentralized._result import NetworkState
 from srrm.decentralized._score import Judge
 from srrm.problem import Score
@@ -34,16 +35,16 @@ class Snapshot:
     def __init__(self, team: "Team") -> None:
         reports = team.transport.gather(
             {
-                n: (np.array([team.seconds[n]]), a.left, a.right, *a.anomalies.message)
+                n: (np.array([team.seconds[n]]), *a.factors, *a.anomalies.message)
                 for n, a in team.agents.items()
             }
         )
         self._team = team
         self.seconds = np.array([report[0][0] for report in reports])
-        self.left = stack(team.rows, [report[1] for report in reports])[0]
-        self.rights = [report[2].T for report in reports]
+        lefts, self.rights = in_one_basis([report[1:5] for report in reports])
+        self.left = stack(team.rows, lefts)[0]
         self.right: Array = np.mean(self.rights, axis=0)
-        self._copies = [np.array(sparse) for report in reports for sparse in report[3:]]
+        self._copies = [np.array(sparse) for report in reports for sparse in report[5:]]
         self.sparse = self._mean_sparse()
 
     def _mean_sparse(self) -> Array:
@@ -124,8 +125,8 @@ class Team:
 
     def own(self) -> tuple[Iterate, Indices]:
         agents, rows = self.agents.values(), [self.rows[n] for n in self.agents]
-        left, held = stack(rows, [agent.left for agent in agents])
-        right = np.mean([agent.right.T for agent in agents], axis=0)
+        lefts, rights = in_one_basis([agent.factors for agent in agents])
+        (left, held), right = stack(rows, lefts), np.mean(rights, axis=0)
         if self.judge.routing is None:
             sparse = stack(rows, [a.anomalies.loads - a.anomalies.cleaned for a in agents])[0]
         else:

@@ -19,6 +19,15 @@ def test_the_optimum_is_reached_in_at_most_three_times_the_rounds(case):
     assert plain.rounds != lossy.rounds <= 3 * plain.rounds
 
 
+def test_the_answer_is_sound_in_every_round_while_a_change_of_basis_spreads():
+    costs = solve("drpca", loss=0.2, tol=0, max_iter=340, record=1).history["objective"]
+    assert costs[300:].max() < 1.01 * optimum("drpca")
+    for limit in costs[300:].nlargest(2).index + 1:
+        private = solve("drpca", loss=0.2, tol=0, max_iter=limit, private=True)
+        observed = solve("drpca", loss=0.2, tol=0, max_iter=limit)
+        np.testing.assert_allclose(private.low_rank, observed.low_rank)
+
+
 def test_until_a_message_is_lost_the_iterates_are_the_papers():
     late = {"failures": [("a", "b", 1000, None)]}
     plain, relaxed = (solve("duna with c", tol=0, max_iter=40, **extra) for extra in ({}, late))
