@@ -13,15 +13,14 @@ from srrm.decentralized._tracking._post import Post, totals
 
 # These mean what they do in the central tracker.
 _PATIENCE = 50
-_RISE, _FALL = 1.1, 0.99
 _NOISE_RATE, _LEAST_NOISE = 0.02, 1e-6
 _ANCHOR = 1e-4
 
+_OF_RESIDUAL, _REWEIGH_EVERY = 0.15, 4  # the floor of lam_sparse, and its rounds
 _LEAK = 0.1  # of an agent's own curvature, into the average of its neighbours'
 _REACH = 2.0  # the most by which a residual's logarithm pulls that of the noise
-# lam_sparse in standard deviations of the noise along a route. A few rounds cannot settle a
-# lasso as weak as the central tracker's, which has 2. With a window, ranking real flows counts.
-_PULL, _PULL_WITH_WINDOW = 5.0, 2.0
+# lam_sparse, in standard deviations of the noise along a route. Real flows need the lower one.
+_PULL, _PULL_WITH_WINDOW = 3.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Options:
 
 
 class Agents:
-    """Each array has a row for each link, agent or copy, which only its own agent touches."""
+    """Each array has a row for each link or agent, which only its own agent touches."""
 
     def __init__(self, layout: Layout, options: Options, faults: Faults) -> None:
         self.layout, self.options, self.post = layout, options, Post(layout, faults)
@@ -53,15 +52,11 @@ class Agents:
         self.noise, self.memory = np.zeros((2, n_agents))  # zero until an agent knows them
         self.curvature = np.zeros((n_agents, rank, rank))  # about the agents' mean PₙᵀPₙ
         self.last_q, self.lagged = np.zeros((n_agents, rank)), np.zeros((n_agents, 2))
-        self.caution = np.ones(len(layout.keys))
         self.reroute(layout)
 
     def reroute(self, layout: Layout) -> None:
-        """Take new routes. An agent keeps what it knows of the flows that stay with it."""
-        _, old, new = np.intersect1d(self.layout.keys, layout.keys, True, True)
-        caution = np.ones(len(layout.keys))
-        caution[new] = self.caution[old]
-        self.layout, self.caution, self._fit = layout, caution, Fit(layout)
+        """Take new routes."""
+        self.layout, self._fit = layout, Fit(layout)
         self.post.reroute(layout)
         self._lengths = np.sqrt((layout.shares**2).sum(axis=0))
 
@@ -75,7 +70,6 @@ class Agents:
                 ("noise", "memory", "curvature", "last_q", "lagged"),
                 np.arange(layout.n_agents),
             ),
-            (self, ("caution",), layout.copy_agent),
             (self.post, ("silence", "messages", "bytes"), layout.end_agent),
         )
         return {name: (getattr(of, name), by) for of, names, by in groups for name in names}
@@ -89,10 +83,6 @@ class Agents:
         lam_rank = self._lam_rank()
         q, sparse = self._agree(y, lam_rank, transport)
         each = q[layout.link_agent]
-        if options.lam_sparse is None and not options.window:
-            # Nominal traffic that leaks into a is hidden from P, and would stay there.
-            self.caution *= np.where(sparse != 0, _RISE, _FALL)
-            self.caution.clip(1, 1 / _LEAST_NOISE, out=self.caution)
         if options.lam_rank is None or options.lam_sparse is None:
             self._follow_noise(y - (self.basis * each).sum(axis=1), size)
         self._learn(y - layout.shares @ sparse, each, lam_rank[layout.link_agent])
@@ -150,7 +140,7 @@ class Agents:
         floor = share * np.maximum(layout.sizes, 1)
         metric = self.curvature + floor[:, None, None] * np.eye(options.rank)
         if options.lam_sparse is None:
-            pull = (_PULL_WITH_WINDOW if options.window else _PULL) * self.caution
+            pull = _PULL_WITH_WINDOW if options.window else _PULL
             lam_sparse = pull * self.noise[layout.copy_agent] * self._lengths / layout.holders**0.5
         else:
             lam_sparse = options.lam_sparse * (self._lengths > 0) / layout.holders
@@ -158,18 +148,28 @@ class Agents:
         likeness = self.lagged[:, 0] / np.where(self.lagged[:, 1] > 0, self.lagged[:, 1], np.inf)
         start = likeness.clip(0, 1)[:, None] * self.last_q
         ridge = share * layout.sizes * (self.memory > 0)
-        fit.begin(y, self.basis, metric, ridge, lam_sparse, start, post.working())
+        fit.begin(y, self.basis, metric, ridge, start, post.working())
+        fit.weigh(lam_sparse)
 
         news = np.column_stack([self.noise, self.curvature[:, *self._upper]])
         heard, told, came = post.swap(transport, fit.offers(), news[layout.end_agent])
         fit.hear(heard, came)
         assert told is not None
         self._mix(news, told, came)
-        for _ in range(options.rounds - 1):
+        for done in range(1, options.rounds):
+            if options.lam_sparse is None and done % _REWEIGH_EVERY == 1:
+                fit.weigh(np.maximum(lam_sparse, self._least_weight(y, fit.q())))
             heard, _, came = post.swap(transport, fit.offers())
             fit.hear(heard, came)
         post.count(options.rounds, news)
         return fit.answer()
+
+    def _least_weight(self, y: Array, q: Array) -> Array:
+        """Keep lam_sparse in step with an agent's residual, or a few rounds would not settle a."""
+        layout = self.layout
+        residual = np.nan_to_num(y - (self.basis * q[layout.link_agent]).sum(axis=1))
+        size = np.sqrt(self._sum(residual**2))[layout.copy_agent]
+        return _OF_RESIDUAL * size * self._lengths / layout.holders
 
     def _mix(self, news: Array, told: Array, came: Mask | None) -> None:
         """Average over each agent and the neighbours it heard, leaving out those with no news."""

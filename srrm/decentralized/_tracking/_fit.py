@@ -30,7 +30,7 @@ class _Refillable:
 
 
 class Fit:
-    """Call `begin`, then `offers` and `hear` in each round, and then `answer`."""
+    """Call `begin` and `weigh`, then `offers` and `hear` in each round, and then `answer`."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
@@ -62,19 +62,18 @@ class Fit:
         basis: Array,
         metric: Array,
         ridge: Array,
-        lam_sparse: Array,
         start: Array,
         working: Mask,
     ) -> None:
         """Factor each agent's problem, and start from q = ``start`` and a = 0.
 
-        ``metric`` and ``ridge`` are by agent, and ``lam_sparse`` is each copy's share of it.
+        ``metric`` and ``ridge`` are by agent.
         """
         layout, shares, n_q = self._layout, self._shares, self._layout.n_q
         seen, (i, j) = ~np.isnan(y), layout.pairs
         rho = _RHO_FLOWS * layout.largest_share**2
-        ties = np.concatenate([working[layout.slot_end], np.full(len(lam_sparse), _OWN)])
-        degree = np.bincount(self._entry, ties, n_q + len(lam_sparse))
+        ties = np.concatenate([working[layout.slot_end], np.full(len(layout.keys), _OWN)])
+        degree = np.bincount(self._entry, ties, n_q + len(layout.keys))
         n_near, give = degree[: n_q : layout.rank], 1 / (rho * degree[n_q:])
         ridge = np.where(n_near + ridge > 0, ridge, 1.0)  # an agent with nothing at all
         stiffness = _RHO_Q * metric
@@ -97,7 +96,7 @@ class Fit:
             (gain, routes * give[shares.col]),
         )
         self._steps = [p.fill(*v) for p, v in zip(self._patterns, values, strict=True)]
-        self._y, self._cut = np.where(seen, y, 0.0), lam_sparse / (rho * _OWN)
+        self._y = np.where(seen, y, 0.0)
         self._z = np.zeros(len(self._entry))
         self._z[self._on_q] = start.ravel()[self._entry[self._on_q]]
 
@@ -113,6 +112,14 @@ class Fit:
         tie += _RELAX * (2 * self._sparse - own - tie)
         return offers[: self._n_slots]
 
+    def q(self) -> Array:
+        """Return each agent's latest q."""
+        return self._x[: self._layout.n_q].reshape(-1, self._layout.rank)
+
+    def weigh(self, lam_sparse: Array) -> None:
+        """Set each copy's share of lam_sparse."""
+        self._cut = lam_sparse / (_RHO_FLOWS * self._layout.largest_share**2 * _OWN)
+
     def hear(self, offers: Array, came: Mask | None) -> None:
         """Move z towards the neighbours' offers, at the ends where they came."""
         z = self._z[: self._n_slots]
@@ -122,4 +129,4 @@ class Fit:
     def answer(self) -> tuple[Array, Array]:
         """Return each agent's q, and each copy's anomaly."""
         self.offers()
-        return self._x[: self._layout.n_q].reshape(-1, self._layout.rank), self._sparse
+        return self.q(), self._sparse
