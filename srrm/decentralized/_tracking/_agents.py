@@ -102,7 +102,7 @@ class Agents:
         self.recent[seen] = np.column_stack([self.recent[seen, 1:], y[seen]])
         return np.where(n_known > 0, median, np.nan_to_num(y))
 
-    def _sum(self, values: Any) -> Array:
+    def _sum(self, values: Any) -> Any:
         return np.bincount(self.layout.link_agent, values, self.layout.n_agents)
 
     def _wake(self, y: Array) -> None:

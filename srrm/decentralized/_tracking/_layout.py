@@ -106,7 +106,8 @@ def _with_relays(
     if not apart.any():
         return crossing
     graph = nx.from_dict_of_lists({n: list(near) for n, near in enumerate(neighbours)})
-    held, previous = [set(flows.tolist()) for flows in crossing], {}
+    held = [set(flows.tolist()) for flows in crossing]
+    previous: dict[int, int] = {}
     for f, n in zip(flow[apart].tolist(), agent[apart].tolist(), strict=True):
         for relay in nx.shortest_path(graph, previous.setdefault(f, n), n):
             held[relay].add(f)

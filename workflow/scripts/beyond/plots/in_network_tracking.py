@@ -1,5 +1,7 @@
 """The detection rate against the bytes sent, on the paper's model and on the trace."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -14,12 +16,14 @@ _LEVELS = {
     "running_median": "Running median, central",
     "alone": "Each router alone",
 }
+_APART = {"alone": {"color": "#0072B2", "linestyle": "-."}, "auto": {"color": "#CC79A7"}}
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(2, 2, height=2.3, sharey=True)
     result = job.load("in_network_tracking")
-    rates, legend = result["rates"], {}
+    rates = result["rates"]
+    legend: dict[str, Any] = {}
     for ax, letter, labels in zip(axes.flat, "abcd", ("model", *NAMES), strict=True):
         rows, on_model = rates[rates["labels"] == labels], labels == "model"
         alarms = 100 * (result["false_alarm"] if on_model else FALSE_ALARM)
@@ -40,8 +44,9 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             if len(tried := rows[rows["method"] == method]):
                 best = tried.groupby("setting")["detection"].mean().idxmax()
                 level = tried[tried["setting"] == best].merge(span, how="cross")
-                band(ax, level, "kb", "detection", **style.method(method, label=label, marker=""))
+                look = style.method(method, label=label, marker="", **_APART.get(method, {}))
+                band(ax, level, "kb", "detection", **look)
         handles, names = ax.get_legend_handles_labels()
         legend |= dict(zip(names, handles, strict=True))
-    figure.legend(legend.values(), legend, loc="outside upper center", ncols=3)
+    figure.legend([*legend.values()], [*legend], loc="outside upper center", ncols=3)
     return figure, rates
