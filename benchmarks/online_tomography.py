@@ -44,19 +44,23 @@ def model() -> None:
             online, *batch, trivial = (
                 shared.relative_error(x[SCORED], truth[SCORED]) for x in found
             )
-            errors = " ".join(f"{e:.4f}" for e in (online, batch[0], min(batch), trivial))
+            errors = " ".join(f"{e:.4g}" for e in (online, batch[0], min(batch), trivial))
             print(*routing.shape[::-1], n_paths, seed, noise, "|", errors, f"| {spent:.1f}")
 
 
 def routes() -> None:
-    print("share seed | nominal error with fixed and changing routes | rank of one and of all")
+    print(
+        "share seed | nominal error with fixed, changing, shuffled routes | rank of one and of all"
+    )
     for share, seed in product((0, 0.02, 0.25), range(10, 13)):
         network = networks.route(networks.geometric_graph(10, 30, seed=seed))
         rng = np.random.default_rng(seed)
         routings = [shared.rerouted(network, rng) for _ in range(20)]
         draw = datasets.tomography_model(routings[0], N_BINS, share=share, seed=seed)
         errors = []
-        for used in (routings[:1], routings):
+        # No network routes so, but these null spaces have nothing in common.
+        shuffled = [rng.permutation(routings[0], axis=1) for _ in routings]
+        for used in (routings[:1], routings, shuffled):
             found = shared.track_routes(used, 5, draw.low_rank + draw.sparse, draw.flows)
             errors.append(f"{shared.relative_error(found[SCORED], draw.low_rank[SCORED]):.4f}")
         ranks = (np.linalg.matrix_rank(r) for r in (routings[0], np.vstack(routings)))

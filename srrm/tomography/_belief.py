@@ -101,7 +101,7 @@ class Belief:
             total = np.maximum(low_rank + sparse, 0)
             low_rank = np.maximum(low_rank, 0)
             sparse = np.where(extra > 0, total - low_rank, 0)
-        return low_rank, sparse, (sample, found, extra > 0)
+        return low_rank, sparse, (sample, found, extra)
 
     def learn(
         self,
@@ -112,7 +112,7 @@ class Belief:
         grow: bool,
     ) -> None:
         """Take one step of a Kalman filter for each flow, then correct the variances."""
-        sample, found, anomalous = lesson
+        sample, found, extra = lesson
         self.age += 1
         keep = min(forgetting, 1 - _RAMP / (self.age + 2 * _RAMP))
         rank = self.basis.shape[1]
@@ -134,7 +134,7 @@ class Belief:
         self.doubt = 1 + _PERSISTENCE**2 * (self.doubt - 1)
         self.counts = 1 + keep * (self.counts - 1) + np.where(sample.sampled, 1, _LOAD_WORTH) * seen
         self.negative += (1 - keep) * (negative - self.negative)
-        self._follow_surprises(sample, found, seen, anomalous, threshold**2)
+        self._follow_surprises(sample, found, seen, extra, threshold**2)
         # Evidence that was gathered while the errors were larger is worth less now.
         shrunk = np.median(self.spread + self.noise) / np.median(unit)
         self.counts = np.clip(self.counts * shrunk, 1, 1 + 1 / (1 - keep))
@@ -147,10 +147,10 @@ class Belief:
         return self.spread * (self.doubt + _WHITE) + (self.spread + self.noise) * unlearned
 
     def _follow_surprises(
-        self, sample: Sample, found: Evidence, seen: Array, anomalous: Array, cap: float
+        self, sample: Sample, found: Evidence, seen: Array, extra: Array, cap: float
     ) -> None:
         """Move each variance to where its squared z-scores have a mean of one."""
-        surprise = np.minimum(found.surprise, cap)
+        surprise, anomalous = np.minimum(found.surprise, cap), extra > 0
         common = float(seen @ surprise + 3) / float(seen.sum() + 3)
         if anomalous.sum() > max(sample.size / 4, 3):  # too many: it is the model that is wrong
             common = cap
