@@ -8,7 +8,7 @@ from scipy.sparse import issparse
 
 from srrm._loop import Iterate
 from srrm.central import _anderson, _subspace
-from srrm.central._fits import TooDenseError, fit_for
+from srrm.central._fit import Fit, TooDenseError
 from srrm.central._setup import Setup
 from srrm.problem import Problem
 
@@ -21,7 +21,7 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
     if problem.penalty.rows:  # couples the time steps, so they cannot be fitted one by one
         yield from _anderson.steps(problem, *setup.dense_start(problem))
         return
-    fit = fit_for(problem)
+    fit = _fit_for(problem)
     fit.lam_sparse *= problem.penalty.cells
     if setup.start is not None:
         fit.move_to(*setup.start._factors[:: -1 if fit.transposed else 1])
@@ -31,6 +31,17 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
     sparse = fit.sparse()
     del fit
     yield from _anderson.steps(problem, left @ right.T, sparse)
+
+
+def _fit_for(problem: Problem) -> Fit:
+    """Import only the fit that is needed, so that an experiment depends on no other."""
+    if problem._routing is None:
+        from srrm.central._direct_fit import DirectFit
+
+        return DirectFit(problem)
+    from srrm.central._routed_fit import routed_fit
+
+    return routed_fit(problem)
 
 
 def _break_even(problem: Problem) -> float:

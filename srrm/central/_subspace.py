@@ -1,12 +1,12 @@
 """Variable projection: search over the nominal subspace alone.
 
-With Q and A eliminated exactly (`_fits`), the cost is smooth in P. Rounds alternate a
+With Q and A eliminated exactly (`_fit`), the cost is smooth in P. Rounds alternate a
 proximal step, which adds and drops directions, with quasi-Newton steps at fixed rank.
 The weights start high and fall to their own values, which keeps the rank and the
 anomalies few all the way.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from srrm._linalg import shrink_singular_values
 from srrm._loop import Iterate
 from srrm._types import Array
-from srrm.central._fits import Fit
+from srrm.central._fit import Fit
 from srrm.central._lbfgs import descend
 
 _FALL = 5.0  # of the weights, from one round to the next
@@ -109,7 +109,7 @@ def _descend(fit: Fit) -> Iterator[float]:
     cost, gradient = fit(fit.basis)
     yield _stationarity(fit, gradient)
     if fit.basis.shape[1]:
-        for slope in descend(fit, fit.basis, gradient, cost, _inverse_hessian(fit)):
+        for slope in descend(fit, fit.basis, gradient, cost, fit.inverse_hessian()):
             yield _stationarity(fit, slope)
 
 
@@ -123,20 +123,3 @@ def _stationarity(fit: Fit, gradient: Array) -> float:
     inside = u.T @ defect
     outside = defect - u @ inside
     return float(np.linalg.norm(inside, 2) / 2 + 10 * np.vdot(outside, outside))
-
-
-def _inverse_hessian(fit: Fit) -> Callable[[Array], Array]:
-    """Invert the Hessian of the problem without anomalies, diagonal in P's singular basis."""
-    u, roots, turn = np.linalg.svd(fit.basis, full_matrices=False)
-    lam, values = fit.lam_rank, roots**2
-    inliers = (fit.n_observed - fit.counts.sum()) / fit.loads.size
-    slack = lam / (lam + values)
-    inside = np.add.outer(slack, slack) * np.add.outer(values, values) + 0.3 * lam
-    outside = inliers * values + lam
-
-    def multiply(vector: Array) -> Array:
-        vector = vector @ turn.T
-        within = u.T @ vector
-        return (u @ (within / inside - within / outside) + vector / outside) @ turn
-
-    return multiply

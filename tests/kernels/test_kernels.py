@@ -12,7 +12,8 @@ from numba.extending import is_jitted
 
 import srrm
 from srrm._kernels import jit
-from srrm.central._fits import DirectFit, RoutedFit
+from srrm.central._direct_fit import DirectFit
+from srrm.central._routed_fit import RoutedFit
 from tests.oracle import small_problem
 
 
