@@ -31,6 +31,15 @@ def compiled_exactly(function: Callable[..., Any]) -> Any:
     return _jit(function)
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """For a loop that only compiled code calls, and that makes and returns no array.
+
+    Without an entry from Python and without reference counts, it compiles and runs faster.
+    """
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**_OPTIONS, **bare)(function)
+
+
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     kernel = numba.njit(**options)(function)
     with suppress(RuntimeError):  # no folder can be written

@@ -8,7 +8,7 @@ changes. Active routes stay linearly independent on the observed links.
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import compiled, inner
 from srrm._types import Array, Indices, Mask
 
 # R by columns: where each flow's entries start, their links, and their values.
@@ -50,6 +50,10 @@ def fit_steps(
     lower = np.empty((rank + room + 1, rank + room + 1))
     forward, solution = np.empty(rank + room + 1), np.empty(rank + room + 1)
     signs, scatter = np.empty(room), np.zeros(n_links)
+    most = 0
+    for t in range(first, last):
+        most = max(most, counts[t])
+    design = np.zeros((n_links, 0 if _is_whole(routes, n_links) else most))
     shortlist, taken = np.empty(candidates.shape[1], np.uint32), np.zeros(routes[0].size, np.bool_)
     for t in range(first, last):
         y, seen, error, flows, amounts = loads[t], observed[t], residual[t], active[t], values[t]
@@ -59,14 +63,11 @@ def fit_steps(
             projection = _dot(across[k], y, n_links)
             forward[k] = (projection - _dot(lower[k], forward, k)) / lower[k, k]
 
-        size = 0
-        for i in range(counts[t]):
-            flow = flows[i]
-            if amounts[i] != 0 and _extend(routes, flow, across, seen, flows, size, lower, scatter):
-                flows[size], amounts[size], signs[size] = flow, amounts[i], np.sign(amounts[i])
-                target = _along(routes, flow, y) - lam_sparse * signs[size]
-                _substitute(lower, forward, rank + size, target)
-                size += 1
+        size = _restart(routes, across, seen, flows, amounts, counts[t], lower, scatter, design)
+        for i in range(size):
+            signs[i] = np.sign(amounts[i])
+            target = _along(routes, flows[i], y) - lam_sparse * signs[i]
+            _substitute(lower, forward, rank + i, target)
 
         listed = 0
         for _ in range(20 * (room + 5)):
@@ -116,7 +117,7 @@ def fit_steps(
     return True
 
 
-@compiled
+@inner
 def _dot(a: Array, b: Array, size: int) -> float:
     total = 0.0
     for i in range(size):
@@ -124,7 +125,7 @@ def _dot(a: Array, b: Array, size: int) -> float:
     return total
 
 
-@compiled
+@inner
 def _along(routes: Routes, flow: int, vector: Array) -> float:
     """Return rᵀ·vector for one flow's route r."""
     starts, links, shares = routes
@@ -134,7 +135,7 @@ def _along(routes: Routes, flow: int, vector: Array) -> float:
     return total
 
 
-@compiled
+@inner
 def _along_whole(routes: Routes, flow: int, vector: Array) -> float:
     """The same if `_is_whole`, in a loop that vectorises. One function for both is slower."""
     starts, _, shares = routes
@@ -144,14 +145,14 @@ def _along_whole(routes: Routes, flow: int, vector: Array) -> float:
     return total
 
 
-@compiled
+@inner
 def _is_whole(routes: Routes, n_links: int) -> bool:
     """Say whether every route lists every link, but for a last, empty one."""
     starts = routes[0]
     return starts[-1] == starts[-2] and starts[-1] == (starts.size - 2) * n_links
 
 
-@compiled
+@inner
 def _factor_subspace(basis: Array, gram: Array, lam_rank: float, seen: Mask, lower: Array) -> None:
     """Write the Cholesky factor of lam_rank·I + PᵀΩP."""
     n_links, rank = basis.shape
@@ -169,12 +170,84 @@ def _factor_subspace(basis: Array, gram: Array, lam_rank: float, seen: Mask, low
         lower[k, k] = np.sqrt(lam_rank + max(lower[k, k] - _dot(lower[k], lower[k], k), 0.0))
 
 
-@compiled
+@inner
 def _substitute(lower: Array, forward: Array, row: int, target: float) -> None:
     forward[row] = (target - _dot(lower[row], forward, row)) / lower[row, row]
 
 
-@compiled
+@inner
+def _restart(
+    routes: Routes,
+    across: Array,
+    seen: Mask,
+    flows: Indices,
+    amounts: Array,
+    count: int,
+    lower: Array,
+    scatter: Array,
+    design: Array,
+) -> int:
+    """Factor the flows that were active, and return how many are kept.
+
+    This is twice as fast as `_extend` for each. ``design`` holds their routes side by side, so
+    that their products vectorise, and in a factor made by columns no sum waits for the last.
+    """
+    starts, links, shares = routes
+    rank = across.shape[0]
+    while True:
+        size = 0
+        for i in range(count):
+            if amounts[i] == 0:
+                continue
+            flow, row = flows[i], np.uint64(rank + size)
+            flows[size], amounts[size] = flow, amounts[i]
+            if not design.size:
+                _gram_row(routes, flow, across, seen, flows, size, lower, scatter)
+                size += 1
+                continue
+            for k in range(rank + size + 1):
+                lower[row, k] = 0.0
+            for entry in range(starts[flow], starts[flow + 1]):
+                link = links[entry]
+                share = design[link, size] = shares[entry] if seen[link] else 0.0
+                for k in range(rank):
+                    lower[row, k] += share * across[k, link]
+                for k in range(np.uint64(size + 1)):
+                    lower[row, np.uint64(rank) + k] += share * design[link, k]
+            size += 1
+        for i in range(size if design.size else 0):
+            for entry in range(starts[flows[i]], starts[flows[i] + 1]):
+                design[links[entry], i] = 0.0
+        count = size
+        for k in range(rank + size):
+            if k >= rank:
+                pivot = lower[k, k] - _dot(lower[k], lower[k], k)
+                if not pivot > _DEPENDENT * lower[k, k]:
+                    amounts[k - rank] = 0.0
+                    break
+                lower[k, k] = np.sqrt(pivot)
+            _eliminate(lower, k, max(k + 1, rank), rank + size)
+        else:
+            return size
+
+
+@inner
+def _eliminate(lower: Array, column: int, first: int, last: int) -> None:
+    """Finish one column of a Cholesky factor, in these rows."""
+    k, scale = np.uint64(column), 1 / lower[column, column]
+    for row in range(first, last, 4):
+        a, b = np.uint64(row), np.uint64(min(row + 1, last - 1))
+        c, d = np.uint64(min(row + 2, last - 1)), np.uint64(min(row + 3, last - 1))
+        sa, sb, sc, sd = lower[a, k], lower[b, k], lower[c, k], lower[d, k]
+        for j in range(k):
+            known = lower[k, j]
+            sa, sb = sa - lower[a, j] * known, sb - lower[b, j] * known
+            sc, sd = sc - lower[c, j] * known, sd - lower[d, j] * known
+        lower[a, k], lower[b, k] = scale * sa, scale * sb
+        lower[c, k], lower[d, k] = scale * sc, scale * sd
+
+
+@inner
 def _extend(
     routes: Routes,
     flow: int,
@@ -186,6 +259,34 @@ def _extend(
     scatter: Array,
 ) -> bool:
     """Write ``flow``'s row of the factor; return whether it is independent of the active ones."""
+    _gram_row(routes, flow, across, seen, flows, size, lower, scatter)
+    return _factor_row(lower, across.shape[0] + size)
+
+
+@inner
+def _factor_row(lower: Array, size: int) -> bool:
+    """Turn a row of the Gram matrix into one of its factor; say if it is independent."""
+    row = lower[size]
+    for k in range(size):
+        row[k] = (row[k] - _dot(lower[k], row, k)) / lower[k, k]
+    norm = row[size]
+    pivot = norm - _dot(row, row, size)
+    row[size] = np.sqrt(max(pivot, 0.0))
+    return pivot > _DEPENDENT * norm
+
+
+@inner
+def _gram_row(
+    routes: Routes,
+    flow: int,
+    across: Array,
+    seen: Mask,
+    flows: Indices,
+    size: int,
+    lower: Array,
+    scatter: Array,
+) -> None:
+    """Write the products of ``flow``'s route with P, the active routes and itself."""
     starts, links, shares = routes
     rank = across.shape[0]
     row, norm = lower[rank + size], 0.0
@@ -209,14 +310,10 @@ def _extend(
                 row[k] += scatter[link] * across[k, link]
     for entry in range(starts[flow], starts[flow + 1]):
         scatter[links[entry]] = 0.0
-    for k in range(rank + size):
-        row[k] = (row[k] - _dot(lower[k], row, k)) / lower[k, k]
-    pivot = norm - _dot(row, row, rank + size)
-    row[rank + size] = np.sqrt(max(pivot, 0.0))
-    return pivot > _DEPENDENT * norm
+    row[rank + size] = norm
 
 
-@compiled
+@inner
 def _back_substitute(lower: Array, source: Array, size: int, out: Array) -> None:
     for k in range(size):
         out[k] = source[k]
@@ -226,7 +323,7 @@ def _back_substitute(lower: Array, source: Array, size: int, out: Array) -> None
             out[j] -= value * lower[k, j]
 
 
-@compiled
+@inner
 def _descend(
     lower: Array,
     forward: Array,
@@ -257,7 +354,7 @@ def _descend(
         size -= 1
 
 
-@compiled
+@inner
 def _remove(
     lower: Array,
     forward: Array,
@@ -285,7 +382,7 @@ def _remove(
         forward[k], forward[k + 1] = cos * a + sin * b, cos * b - sin * a
 
 
-@compiled
+@inner
 def _exchange(
     lower: Array, rank: int, size: int, amounts: Array, signs: Array, sign: float, mix: Array
 ) -> tuple[int, float]:
@@ -306,7 +403,7 @@ def _exchange(
     return leaving, sign * length
 
 
-@compiled
+@inner
 def _misfit(
     y: Array,
     seen: Mask,
@@ -338,7 +435,7 @@ def _misfit(
         error[i] = error[i] if seen[i] else 0.0
 
 
-@compiled
+@inner
 def _most_violated(
     routes: Routes,
     error: Array,
