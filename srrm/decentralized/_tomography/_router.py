@@ -119,7 +119,7 @@ class Router(Stateful):
         rho, size = self.copies.links.rho, self._poll.decision[2]
         cut = terms.lam_rank / rho
         forward, backward, values = balance(total[:-2].reshape(2, rank, rank), _GUARD * cut)
-        used = np.count_nonzero(values > _USED * cut)
+        used = int(np.count_nonzero(values > _USED * cut))
         rank = min(max(rank, used + _SPARE_COLUMNS), terms.rank)
         if total[-2:].all():
             wanted = np.sqrt(total[-1] / total[-2])
