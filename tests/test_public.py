@@ -11,15 +11,19 @@ from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import srrm
 from srrm._loop import State
 from srrm.decentralized._result import NetworkResult, NetworkState
+from srrm.decentralized._tracking._api import Estimate as NetworkEstimate
 from srrm.online import Estimate
 from srrm.problem import Score
 from srrm.tomography._api import OutlierResult
+from srrm.tomography._routes import LearnedRouting
+from srrm.tomography._tracker import FlowEstimate
 from srrm.traffic._monitor._api import Update
 from srrm.traffic._validation import Validation
 
@@ -34,11 +38,18 @@ RECEIVED = {
     "<tomography result with outliers>": OutlierResult,
     "<Monitor.update's result>": Update,
     "<validation>": Validation,
+    "<tomography.Tracker.update's result>": FlowEstimate,
+    "<decentralized.Tracker.update's result>": NetworkEstimate,
+    "<learn_routing's result>": LearnedRouting,
 }
 # Attributes set by a constructor show only on an instance.
 EXAMPLES = {
     "Problem": lambda: srrm.Problem([[1]], lam_rank=1, lam_sparse=1),
     "Tracker": lambda: srrm.Tracker(np.eye(2)),
+    "srrm.tomography.Tracker": lambda: srrm.tomography.Tracker(np.eye(2)),
+    "srrm.decentralized.Tracker": lambda: srrm.decentralized.Tracker(
+        np.eye(2), graph=nx.path_graph(2), owner=[0, 1]
+    ),
     "Monitor": lambda: srrm.Monitor(np.eye(2)),
     "BPDN": lambda: srrm.consensus.BPDN([[1]], [1], beta=1, n_nodes=1),
     "Lasso": lambda: srrm.consensus.Lasso([[1]], [1], sigma=1, n_nodes=1),
@@ -62,8 +73,8 @@ def class_lines(path, kind):
     names = {name for base in bases for name in vars(base)}
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
-    if kind.__name__ in EXAMPLES:
-        names |= vars(EXAMPLES[kind.__name__]()).keys()
+    if example := EXAMPLES.get(path, EXAMPLES.get(kind.__name__)):
+        names |= vars(example()).keys()
     for name in sorted(name for name in names if not name.startswith("_")):
         member = getattr(kind, name, None)
         called = inspect.isroutine(member) and not isinstance(member, cached_property)

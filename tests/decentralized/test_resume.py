@@ -91,6 +91,7 @@ def sample_run(name, folder, max_iter):
         "lossy": (decentralized.decompose, {"loss": 0.1}),
         "outliers": (decentralized.decompose, {"routing": None, "c": 1}),
         "best response": (decentralized.best_response, {}),
+        "tomography": (decentralized.tomography, {"flows": np.diag([1, 2, np.nan]), "rank": 2}),
     }[name]
     shared = {"routing": [[1, 0, 1], [0, 1, 1]], "graph": nx.path_graph(2), "owner": [0, 1]}
     shared |= {"rank": 1, "lam_rank": 0.5, "lam_sparse": 0.3, "tol": 0, "record": 1}
@@ -98,7 +99,7 @@ def sample_run(name, folder, max_iter):
     return solver(data, max_iter=max_iter, checkpoint=folder, **shared | options)
 
 
-@pytest.mark.parametrize("name", ["adaptive", "lossy", "outliers", "best response"])
+@pytest.mark.parametrize("name", ["adaptive", "lossy", "outliers", "best response", "tomography"])
 def test_format_1_still_resumes(name, tmp_path):
     for file, content in json.loads(SAMPLES.read_text())[name].items():
         (tmp_path / file).write_bytes(base64.b64decode(content))

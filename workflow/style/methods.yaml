@@ -56,7 +56,8 @@ tsb_pca: {label: PCA (TSB-AD), color: orange, linestyle: "--"}
 tsb_forest: {label: Isolation forest (TSB-AD), color: green, linestyle: "-."}
 
 in_network: {label: In the network, color: green, linestyle: "-", marker: s}
-alone: {label: Each router alone, color: grey, linestyle: ":", marker: x}
+levelled: {label: "Central tracker, level removed", color: purple, linestyle: "-."}
+alone: {label: Each router alone, color: sky, linestyle: "-.", marker: x}
 changing_routes: {label: Routes that change, color: orange, linestyle: "--", marker: "^"}
 shortest_paths: {label: Shortest paths, color: grey, linestyle: ":", marker: x}
 learned_routing: {label: Learned routing, color: black, linestyle: "-", marker: o}

@@ -22,7 +22,8 @@ def run(job: Job) -> dict[str, Any]:
             "trace": _window(trace, params, job.rng("trace", draw)),
         }
         for data, case in cases.items():
-            tables.append(_compare(*case, params).assign(data=data, draw=draw))
+            table = _compare(*case, params | {"rounds": params["rounds"][data]})
+            tables.append(table.assign(data=data, draw=draw))
     return {"curves": pd.concat(tables, ignore_index=True)}
 
 

@@ -32,8 +32,6 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         cost.set(xlabel="Rounds of messages", ylabel="Cost / central optimum − 1", yscale="log")
         for method, label in _LABELS.items():
             look = style.method(method, label=label, marker="")
-            if method == "interpolation":  # grey and dotted, as a router alone is
-                look["linestyle"] = "--"
             rows = table.assign(error=table[method])
             line = draws.band(error, rows, "megabytes", "error", **look)
             numbers.append(line.assign(data=data, method=method))

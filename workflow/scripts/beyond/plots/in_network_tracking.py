@@ -16,7 +16,7 @@ _LEVELS = {
     "running_median": "Running median, central",
     "alone": "Each router alone",
 }
-_APART = {"alone": {"color": "#0072B2", "linestyle": "-."}, "auto": {"color": "#CC79A7"}}
+_LOOKS = {"auto": "levelled"}
 
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
@@ -44,7 +44,7 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             if len(tried := rows[rows["method"] == method]):
                 best = tried.groupby("setting")["detection"].mean().idxmax()
                 level = tried[tried["setting"] == best].merge(span, how="cross")
-                look = style.method(method, label=label, marker="", **_APART.get(method, {}))
+                look = style.method(_LOOKS.get(method, method), label=label, marker="")
                 band(ax, level, "kb", "detection", **look)
         handles, names = ax.get_legend_handles_labels()
         legend |= dict(zip(names, handles, strict=True))
