@@ -59,7 +59,7 @@ def recover(
     if solver == "admm":
         steps = _admm.steps(problem, 1 / step if c is None else _checks.positive("c", c))
     else:
-        steps = _splitting.steps(problem, step, *np.zeros((2, *data.shape)))
+        steps = _splitting.steps(problem, step, *_as_start(None, data.shape), stopping.tol)
     return run(problem, steps, stopping)
 
 
@@ -102,7 +102,7 @@ def estimate(
     problem = Noisy(data, *choose_weights(data, weights[0], weights[1]), weights[2], weights[3])
     if start is not None:
         problem.start_from(low_rank + sparse)
-    steps = _splitting.steps(problem, problem.first_step(), low_rank, sparse)
+    steps = _splitting.steps(problem, problem.first_step(), low_rank, sparse, stopping.tol)
     result = run(problem, steps, stopping)
     if problem.lam_outliers is None:
         return result

@@ -1,14 +1,21 @@
 """Alternating majorization-minimization for (P5). Each method yields points and their costs."""
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
 from srrm._linalg import spectral_norm
 from srrm._types import Array
-from srrm.tomography._posterior import Factors, Posterior, Prior
+from srrm.tomography._inverses import Indices
+from srrm.tomography._posterior import Factors, Posterior
+from srrm.tomography._sweep import Sweep
 
 _BALANCE_EVERY = 5
+_ROUND, _WHOLE = 20, 2  # iterations, of which the first few sweep the quiet flows too
+
+# The factors' coefficients, and the factors.
+_Pair = tuple[Factors, Factors]
 
 
 def plain(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]:
@@ -39,30 +46,56 @@ def plain(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]
 def accelerated(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]:
     """Remark 3: Nesterov's momentum, on tighter surrogates than (22).
 
-    A step that would raise the cost is taken again without momentum.
+    A step that would raise the cost is taken again without momentum. Flows whose B and C
+    have decayed to nothing sit out most iterations, and return if they grow in the others.
     """
-    sweep = _Sweep(problem)
-    now = before = point, problem.decode(point)
+    sweep = whole = Sweep(problem)
+    now = before = resting = point, problem.decode(point)
     cost, streak = np.inf, 0
-    while True:
-        momentum = streak / (streak + 3)
-        ahead = (_extrapolate(x, old, momentum) for x, old in zip(now, before, strict=True))
-        point, factors, new_cost = sweep(*ahead)
-        if streak and new_cost > cost:
+    awake: Indices | None = None
+    for iteration in count():
+        if iteration % _ROUND == 0 and awake is not None:
+            now, before = (_merge(x, awake, resting) for x in (now, before))
+            sweep, awake = whole, None
+        elif iteration % _ROUND == _WHOLE and iteration > _ROUND:
+            awake = whole.awake(now[0])
+            if awake is not None:
+                sweep, resting = whole.of(awake), now
+                now, before = (_select(x, awake) for x in (now, before))
+        while True:
+            momentum = streak / (streak + 3)
+            ahead = (_extrapolate(x, old, momentum) for x, old in zip(now, before, strict=True))
+            point, factors, new_cost = sweep(*ahead)
+            if not (streak and new_cost > cost):
+                break
             streak = 0
-            continue
         before, now, cost, streak = now, (point, factors), new_cost, streak + 1
-        yield point, cost
+        yield point if awake is None else _with_rows(point, awake, resting[0]), cost
         if streak % _BALANCE_EVERY == 1:
-            scales = _balance(problem, point)
+            scales = _balance(sweep, point)
             now, before = ((_scale(x, scales), _scale(y, scales)) for x, y in (now, before))
 
 
-def _balance(problem: Posterior, point: Factors) -> list[Array]:
+def _select(pair: _Pair, rows: Indices) -> _Pair:
+    point, factors = (x._replace(b=x.b[rows], c=x.c[rows]) for x in pair)
+    return point, factors
+
+
+def _merge(pair: _Pair, rows: Indices, others: _Pair) -> _Pair:
+    return _with_rows(pair[0], rows, others[0]), _with_rows(pair[1], rows, others[1])
+
+
+def _with_rows(part: Factors, rows: Indices, others: Factors) -> Factors:
+    b, c = others.b.copy(), others.c.copy()
+    b[rows], c[rows] = part.b, part.c
+    return part._replace(b=b, c=c)
+
+
+def _balance(sweep: Sweep, point: Factors) -> list[Array]:
     """Return the scale of each row that leaves X and A as they are, at the least penalty."""
     left, right, b, c = (
         np.sum(prior.curvature * x**2, axis=1, keepdims=True) + 1e-150
-        for prior, x in zip(problem.priors, point, strict=True)
+        for prior, x in zip(sweep.priors, point, strict=True)
     )
     for_x, for_a = (right / left) ** 0.25, (c / b) ** 0.25
     return [for_x, 1 / for_x, for_a, 1 / for_a]
@@ -73,56 +106,8 @@ def _scale(point: Factors, scales: list[Array]) -> Factors:
 
 
 def _extrapolate(now: Factors, before: Factors, momentum: float) -> Factors:
-    return Factors(*(x + momentum * (x - old) for x, old in zip(now, before, strict=True)))
-
-
-class _Sweep:
-    """One pass over the factors that majorizes the misfit only, and keeps each prior exact.
-
-    Learned correlations are nearly singular, so that μ of (22) is huge and its steps tiny.
-    """
-
-    def __init__(self, problem: Posterior) -> None:
-        self._problem, self._routing = problem, np.abs(problem.routing)
-        # A basis for L in which both its prior and the bound on the Hessian are diagonal.
-        prior = problem.priors[0]
-        root = prior.curvature**-0.5
-        hessian = prior.encode(prior.encode(problem.hessian).T)
-        values, vectors = np.linalg.eigh(root.T * hessian * root)
-        self._values, self._basis = np.maximum(values, 0), root.T * vectors
-
-    def __call__(self, point: Factors, factors: Factors) -> tuple[Factors, Factors, float]:
-        problem, (left, right, b, c) = self._problem, factors
-        on_left, on_right, on_b, on_c = problem.priors
-        sparse = b * c
-
-        slope = right @ problem.slope(left.T @ right + sparse).T
-        gradient = (on_left.encode(slope) + on_left.curvature * point.left) @ self._basis
-        sizes, turn = np.linalg.eigh(right @ right.T)
-        step = turn.T @ gradient / (np.outer(np.maximum(sizes, 0), self._values) + 1)
-        new_left = point.left - turn @ step @ self._basis.T
-        left = on_left.decode(new_left)
-
-        slope = left @ problem.slope(left.T @ right + sparse)
-        gradient = on_right.encode(slope) + on_right.curvature * point.right
-        sizes, turn = np.linalg.eigh(left @ problem.hessian @ left.T)
-        step = turn.T @ gradient / (np.maximum(sizes, 0)[:, None] + on_right.curvature)
-        new_right = point.right - turn @ step
-        right = on_right.decode(new_right)
-
-        low_rank = left.T @ right
-        new_b = self._half(on_b, point.b, c, low_rank + sparse)
-        b = on_b.decode(new_b)
-        new_c = self._half(on_c, point.c, b, low_rank + b * c)
-        c = on_c.decode(new_c)
-        point = Factors(new_left, new_right, new_b, new_c)
-        return point, Factors(left, right, b, c), problem.cost(point, low_rank + b * c)
-
-    def _half(self, prior: Prior, coefficients: Array, other: Array, traffic: Array) -> Array:
-        """Update B or C, with a step for each flow from Gershgorin's bound."""
-        size = np.abs(other)
-        sums = self._routing.T @ (self._routing @ size) + self._problem.sampled * size
-        mu = np.max(size * sums, axis=1, keepdims=True)
-        slope = prior.encode(other * self._problem.slope(traffic))
-        # The offset keeps a quiet flow from decaying into subnormal numbers, which are slow.
-        return (mu * coefficients - slope) / (mu + prior.curvature) + 1e-40 * prior.variance**0.5
+    ahead = Factors(*(x - old for x, old in zip(now, before, strict=True)))
+    for move, x in zip(ahead, now, strict=True):
+        move *= momentum
+        move += x
+    return ahead

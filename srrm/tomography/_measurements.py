@@ -5,14 +5,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.linalg.lapack import dpotri, dpstrf
 
 from srrm import _checks
 from srrm._linalg import dense
 from srrm._types import Array
+from srrm.tomography._inverses import DEPENDENT, Indices, Inverses, Mask
 
-# A pivot this far below the largest possible marks a measurement that the others imply.
-_DEPENDENT = 1e-12
+_SMALL = 2**19  # links² × flows, up to which one product builds every bin's block
 
 Solve = Callable[[Array], Array]
 
@@ -46,9 +45,18 @@ class Measurements:
         stacked *= self.known
         return stacked
 
+    def misfit(self, traffic: Array) -> Array:
+        """Return U − C(S)."""
+        stacked, n_links = np.empty(self.values.shape), self.n_links
+        np.multiply(self.routing @ traffic, self._weights[:n_links], out=stacked[:n_links])
+        np.multiply(traffic, self._weights[n_links:], out=stacked[n_links:])
+        return np.subtract(self.values, stacked, out=stacked)
+
     def spread(self, stacked: Array) -> Array:
         """Return Cᵀ(W), for W that is zero where nothing was measured."""
-        return self._transpose @ stacked[: self.n_links] + stacked[self.n_links :]
+        traffic = self._transpose @ stacked[: self.n_links]
+        traffic += stacked[self.n_links :]
+        return traffic
 
     def factor(self, link_ridge: float = 0.0, flow_ridge: float = 0.0) -> Solve:
         """Return a solver of (CCᵀ + ridge)W = E; if singular, it finds one of the solutions.
@@ -62,43 +70,65 @@ class Measurements:
     def _by_links(self, link_ridge: float, flow_ridge: float) -> Solve:
         routing, n_links, kept = self.dense, self.n_links, 1 / (1 + flow_ridge)
         gram = routing @ routing.T + link_ridge * np.eye(n_links)
-        inverses = np.zeros((self.shape[1], n_links, n_links))
-        for inverse, counted, sampled in zip(inverses, self.counted.T, self.sampled.T, strict=True):
-            block = gram - kept * routing[:, sampled] @ routing[:, sampled].T
-            _invert(block * np.outer(counted, counted), _DEPENDENT * gram.max(), inverse)
+        shares = kept * self.sampled
+
+        def blocks(bins: Indices, rows: Indices) -> Array:
+            if n_links * routing.size < _SMALL:
+                return gram - (shares.T[bins] @ self._pairs).reshape(-1, n_links, n_links)
+            taken = (routing[:, sampled] for sampled in self.sampled.T[bins])
+            return gram - kept * np.array([columns @ columns.T for columns in taken])
+
+        every = np.broadcast_to(np.arange(n_links), self.counted.T.shape)
+        inverses = Inverses(every, self.counted.T, blocks, gram.max(), link_ridge)
 
         def solve(stacked: Array) -> Array:
-            links, flows = stacked[:n_links], stacked[n_links:]
-            links = _apply(inverses, (links - kept * (self.routing @ flows)).T).T
-            return np.vstack([links, kept * self.sampled * (flows - self._transpose @ links)])
+            flows, answer = stacked[n_links:], np.zeros(stacked.shape)
+            inverses.apply(stacked[:n_links] - kept * (self.routing @ flows), answer[:n_links])
+            np.subtract(flows, self._transpose @ answer[:n_links], out=answer[n_links:])
+            answer[n_links:] *= shares
+            return answer
 
         return solve
 
     def _by_samples(self, link_ridge: float, flow_ridge: float) -> Solve:
-        n_links, (n_flows, n_bins) = self.n_links, self.shape
+        n_links, n_flows = self.n_links, self.shape[0]
         u, values, vt = self._svd
         shared = (u / (values**2 + link_ridge)) @ u.T
         if link_ridge and len(values) < n_links:
             shared += (np.eye(n_links) - u @ u.T) / link_ridge
         back = (vt.T * (values / (values**2 + link_ridge))) @ u.T
         unseen = (1 + flow_ridge) * np.eye(n_flows) - back @ self.dense
-        counts = self.sampled.sum(axis=0)
-        # Each bin's samples come first; the rest is padding, which the inverse zeroes.
-        rows = np.argsort(~self.sampled.T, axis=1, kind="stable")[:, : counts.max()]
-        cells = rows * n_bins + np.arange(n_bins)[:, None]
-        inverses = np.zeros((n_bins, counts.max(), counts.max()))
-        for inverse, row, count in zip(inverses, rows, counts, strict=True):
-            if count:
-                _invert(unseen[row[:count]][:, row[:count]], _DEPENDENT, inverse)
+
+        def blocks(bins: Indices, rows: Indices) -> Array:
+            return unseen.take(n_flows * rows[:, :, None] + rows[:, None, :])
+
+        inverses = Inverses(*self._samples, blocks, 1 + flow_ridge, flow_ridge)
 
         def solve(stacked: Array) -> Array:
             links, answer = stacked[:n_links], np.zeros(stacked.shape)
-            left = (stacked[n_links:] - back @ links).take(cells)
-            answer[n_links:].put(cells, _apply(inverses, left))
-            answer[:n_links] = shared @ (links - self.routing @ answer[n_links:])
+            guess = back @ links
+            inverses.apply(np.subtract(stacked[n_links:], guess, out=guess), answer[n_links:])
+            np.matmul(shared, links - self.routing @ answer[n_links:], out=answer[:n_links])
             return answer
 
         return solve
+
+    @cached_property
+    def _samples(self) -> tuple[Indices, Mask]:
+        """Each bin's flows with the sampled ones first, as far as any is, and which are."""
+        most = self.sampled.sum(axis=0).max()
+        rows = np.argsort(~self.sampled.T, axis=1, kind="stable")[:, :most]
+        return rows, np.take_along_axis(self.sampled.T, rows, axis=1)
+
+    @cached_property
+    def _pairs(self) -> Array:
+        """The outer product of each flow's route, as a row."""
+        routes = self.dense.T
+        return (routes[:, :, None] * routes[:, None, :]).reshape(len(routes), -1)
+
+    @cached_property
+    def _weights(self) -> Array:
+        return self.known.astype(np.float64)
 
     @cached_property
     def _transpose(self) -> Any:
@@ -107,19 +137,5 @@ class Measurements:
     @cached_property
     def _svd(self) -> tuple[Array, Array, Array]:
         u, values, vt = np.linalg.svd(self.dense, full_matrices=False)
-        keep = values**2 > _DEPENDENT * values[0] ** 2
+        keep = values**2 > DEPENDENT * values[0] ** 2
         return u[:, keep], values[keep], vt[keep]
-
-
-def _invert(gram: Array, least: float, out: Array) -> None:
-    """Write into zeros the inverse of ``gram`` over a largest set of independent rows."""
-    if gram.diagonal().max() <= least:
-        return
-    triangle, order, rank, _ = dpstrf(gram, tol=least)
-    upper = np.triu(dpotri(triangle[:rank, :rank])[0])
-    rows = order[:rank] - 1
-    out[rows[:, None], rows] = upper + upper.T - np.diag(upper.diagonal())
-
-
-def _apply(matrices: Array, vectors: Array) -> Array:
-    return np.matmul(matrices, np.ascontiguousarray(vectors)[..., None])[..., 0]

@@ -1,5 +1,6 @@
 """The cost of (P5) and its gradients."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,10 @@ from scipy.linalg import toeplitz
 
 from srrm._types import Array
 from srrm.tomography._correlations import Correlations
+from srrm.tomography._inverses import Indices
 from srrm.tomography._measurements import Measurements
+
+_FOLD_FROM = 128  # time bins
 
 
 class Factors(NamedTuple):
@@ -26,28 +30,72 @@ class Factors(NamedTuple):
 class Prior:
     """The penalty ½·``weight``·xᵀR⁻¹x on each row x, with one R for all rows or one for each.
 
-    A column ``scales`` gives each row its own multiple of one R.
+    A column ``scales`` gives each row its own multiple of one R. The eigenvectors of a Toeplitz R
+    are even or odd in time, which with ``fold`` halves the work of changing to and from them.
     """
 
     def __init__(
-        self, name: str, matrices: Array, weight: float, scales: Array | float = 1.0
+        self,
+        name: str,
+        matrices: Array,
+        weight: float,
+        scales: Array | float = 1.0,
+        fold: bool = False,
     ) -> None:
         variance, self._vectors = np.linalg.eigh(matrices)
+        self._halves: tuple[Array, Array] | None = None
+        if fold and (order := _even_first(self._vectors)) is not None:
+            variance, self._vectors = variance[:, order], self._vectors[:, :, order]
+            self._halves = _halves(self._vectors[0])
         self.variance = scales * variance
         if (self.variance.min(axis=1) <= 1e-14 * self.variance.max(axis=1)).any():
             raise ValueError(
                 f"correlations.{name} is not positive definite. Add to its diagonal (lag 0), "
                 "or use learn_correlations, which repairs it."
             )
-        self.curvature = weight / self.variance
+        self.curvature, self.spread = weight / self.variance, self.variance**0.5
+
+    def of(self, rows: Indices) -> "Prior":
+        """Return the prior of some rows."""
+        part = copy(self)
+        for name in ("variance", "curvature", "spread", "_vectors"):
+            if len(values := getattr(self, name)) > 1:
+                setattr(part, name, values[rows])
+        return part
 
     def encode(self, rows: Array) -> Array:
         """Return the rows' coefficients on the eigenvectors."""
-        return _times(rows, self._vectors)
+        if self._halves is None:
+            return _times(rows, self._vectors)
+        (even, odd), half, out = self._halves, rows.shape[1] // 2, np.empty(rows.shape)
+        head, tail = rows[:, :half], rows[:, : half - 1 : -1].copy()
+        np.matmul(head + tail, even, out=out[:, :half])
+        np.matmul(head - tail, odd, out=out[:, half:])
+        return out
 
     def decode(self, coefficients: Array) -> Array:
         """Undo `encode`."""
-        return _times(coefficients, self._vectors.transpose(0, 2, 1))
+        if self._halves is None:
+            return _times(coefficients, self._vectors.transpose(0, 2, 1))
+        half = coefficients.shape[1] // 2
+        even = coefficients[:, :half] @ self._halves[0].T
+        odd = coefficients[:, half:] @ self._halves[1].T
+        return np.concatenate([even + odd, (even - odd)[:, ::-1]], axis=1)
+
+
+def _even_first(vectors: Array) -> Indices | None:
+    """Order the eigenvectors so, if it pays, and if no tie of eigenvalues has mixed the kinds."""
+    size = vectors.shape[1]
+    parity = np.sum(vectors[0] * vectors[0, ::-1], axis=0)
+    if size < _FOLD_FROM or size % 2 or np.abs(parity).min() < 1 - 1e-13:
+        return None
+    return np.argsort(parity < 0, kind="stable")
+
+
+def _halves(vectors: Array) -> tuple[Array, Array]:
+    half = len(vectors) // 2
+    head, tail = vectors[:half], vectors[: half - 1 : -1]
+    return (head + tail)[:, :half] / 2, (head - tail)[:, half:] / 2
 
 
 def _toeplitz_prior(name: str, lags: Array, weight: float) -> Prior:
@@ -55,7 +103,7 @@ def _toeplitz_prior(name: str, lags: Array, weight: float) -> Prior:
     if lags[0, 0] > 0:
         scales = lags[:, :1] / lags[0, 0]
         if np.allclose(lags, scales * lags[0], rtol=1e-14, atol=0):
-            return Prior(name, toeplitz(lags[0])[None], weight, scales)
+            return Prior(name, toeplitz(lags[0])[None], weight, scales, fold=True)
     return Prior(name, np.array([toeplitz(row) for row in lags]), weight)
 
 

@@ -31,10 +31,6 @@ class Convex:
         """Return the map from a misfit to the multiplier that removes it, over ``step``."""
         raise NotImplementedError
 
-    def anomalies(self, low_rank: Array, sparse: Array) -> Array | Callable[[], Array]:
-        """Return the A to report for a solver's X and A."""
-        return sparse
-
     def _penalty(self, left: Array, sparse: Array) -> float:
         return float(
             self.lam_rank * np.vdot(left, left) + self.lam_anomalies * np.abs(sparse).sum()
@@ -82,7 +78,7 @@ class Exact(Convex):
         return lambda: sparse + self._repair(low_rank + sparse)
 
     def _repair(self, traffic: Array) -> Array:
-        return self.data.spread(self._solve(self.data.values - self.data.measure(traffic)))
+        return self.data.spread(self._solve(self.data.misfit(traffic)))
 
     def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         if self.multiplier is not self._bounded:
@@ -129,9 +125,9 @@ class Noisy(Convex):
 
     def misfit(self, traffic: Array) -> tuple[Array, Array]:
         """Return the residual and the best outliers, for the traffic X + A."""
-        misfit = self.data.values - self.data.measure(traffic)
+        misfit = self.data.misfit(traffic)
         if self.lam_outliers is None:
-            return misfit, np.zeros_like(misfit)
+            return misfit, np.zeros(misfit.shape)
         residual = np.clip(misfit, -self.lam_outliers, self.lam_outliers)
         return residual, misfit - residual
 

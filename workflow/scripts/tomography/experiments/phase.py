@@ -9,7 +9,6 @@ import pandas as pd
 import srrm
 from srrm import ConvergenceWarning
 from srrm.datasets import FlowSample, tomography_model
-from srrm.metrics import relative_error
 from workflow.frame.job import Job
 from workflow.scripts.tomography.phase import FAILED, RECOVERED, UNDECIDED
 
@@ -57,6 +56,7 @@ class Judge:
         self.truth, self.exact, self.settled = truth, exact, settled
         self.low, self.high = sorted(ends)
         self.nuclear = np.linalg.norm(truth.low_rank, "nuc")
+        self.size = np.linalg.norm(truth.low_rank)
         self.l1 = np.abs(truth.sparse).sum()
 
     def solve(self, lam: float, max_iter: int) -> dict[str, Any]:
@@ -85,7 +85,7 @@ class Judge:
     def error(self, point: Any) -> float:
         """Return e_x + e_a; with no anomaly, e_a is in units of one."""
         miss = np.linalg.norm(point.sparse - self.truth.sparse) / np.sqrt(max(self.l1, 1))
-        return float(relative_error(point.low_rank, self.truth.low_rank) + miss)
+        return float(np.linalg.norm(point.low_rank - self.truth.low_rank) / self.size + miss)
 
     def rule_out(self, point: Any, lam: float) -> None:
         """Drop each weight at which a feasible point costs less than the truth."""
