@@ -1,5 +1,6 @@
 """The methods of Mota, Xavier, Aguiar and Püschel's D-ADMM paper, behind two functions."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from srrm import _checks
 from srrm._transport import fails_together
 from srrm._types import Array
-from srrm.consensus import _admm, _double_loop, _lossy, _mixing
+from srrm.consensus import _admm, _direct, _double_loop, _lossy, _mixing
 from srrm.consensus._ends import Ends
 from srrm.consensus._links import Links, connect
 from srrm.consensus._options import Options
@@ -29,6 +30,7 @@ _METHODS: dict[str, Callable[[Links, Checked, float], Iterator[Array | None]]] =
     "dqa": _double_loop.dqa,
     "nesterov": _double_loop.nesterov,
 }
+_DIRECT = {"dadmm": _direct.dadmm, "zhu": _direct.zhu}
 _LOSSY: dict[str, Callable[[Ends, Checked, float], Iterator[Array | None]]] = {
     "dadmm": _lossy.dadmm,
     "zhu": _lossy.zhu,
@@ -208,8 +210,8 @@ def average(
             solution = run.polled(Bracket(theta[links.all.nodes]))
         else:
             mean = theta.mean(axis=0)
-            scale = np.sqrt(links.count) * unit_of(mean, np.abs(theta).max())
-            solution = run.observed(lambda x: float(np.linalg.norm(x - mean) / scale))
+            scale = math.sqrt(links.count) * unit_of(mean, np.abs(theta).max())
+            solution = run.observed(lambda x: _norm(x - mean) / scale)
     return replace(solution, x=solution.x.reshape(given.shape))
 
 
@@ -219,7 +221,13 @@ def _steps(
     if ends is not None and ends.faults:
         return _LOSSY[method](ends, problem, rho)
     lone = links.count == 1 and method != "subgradient"
+    if ends is None and not lone and method in _DIRECT and _direct.applies(links, problem):
+        return _DIRECT[method](links, problem, rho)
     return (_admm.alone if lone else _METHODS[method])(links, problem, rho)
+
+
+def _norm(x: Array) -> float:
+    return math.sqrt(np.vdot(x, x))
 
 
 def _among_zeros(links: Links, rows: Array) -> Array:

@@ -5,11 +5,13 @@ conditions of (16) is small beside the multipliers' next move; that test is an o
 and costs no step.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from srrm._types import Array
+from srrm.consensus import _direct
 from srrm.consensus._admm import sweep
 from srrm.consensus._links import Links
 from srrm.consensus._separable import Checked
@@ -21,32 +23,42 @@ _INNER_STEPS = 50
 
 def gauss_seidel(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
     """The method of multipliers, with nonlinear Gauss-Seidel sweeps in colour order."""
-    groups, nodes = links.by_color(), links.all.nodes
-    x, gamma = np.zeros((2, links.count, problem.size))
+    nodes = links.all.nodes
+    update: Callable[[], object]
+    if _direct.applies(links, problem):
+        sweeps = _direct.Sweeps(links, problem, rho, links.classes())
+        x, gamma, update = sweeps.x, sweeps.gamma, partial(sweeps.step, False)
+    else:
+        x, gamma = np.zeros((2, links.count, problem.size))
+        update = partial(sweep, links, links.by_color(), problem, rho, x, gamma)
     while True:
         for _ in range(_INNER_STEPS):
             before = x[nodes]
-            sweep(links, groups, problem, rho, x, gamma)
+            update()
             yield x
-            if _solved(links, links.all.degree * (x[nodes] - before), x):
+            gradient = links.differences(x)
+            if _solved(links, links.all.degree * (x[nodes] - before), gradient):
                 break
-        gamma[nodes] += rho * links.differences(x)
+        gamma[nodes] += rho * gradient
 
 
 def dqa(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
     """The method of multipliers, with the diagonal quadratic approximation of reference [8]."""
     _, nodes, adjacency, degree = links.all
     x, gamma = np.zeros((links.count, problem.size)), np.zeros((len(nodes), problem.size))
+    own, around = np.zeros((2, len(nodes), problem.size))
     while True:
         for _ in range(_INNER_STEPS):
-            best = problem.minimize(nodes, gamma - rho * (adjacency @ x), rho * degree[:, 0])
-            move = best - x[nodes]
+            move = problem.minimize(nodes, gamma - rho * around, rho * degree[:, 0]) - own
             # A constraint ties only two nodes, so half a move is safe on any graph.
-            links.send(links.all, x, x[nodes] + move / 2)
+            own += move / 2
+            links.send(links.all, x, own)
             yield x
-            if _solved(links, degree * move, x):
+            around = adjacency @ x
+            gradient = degree * own - around
+            if _solved(links, degree * move, gradient):
                 break
-        gamma += rho * links.differences(x)
+        gamma += rho * gradient
 
 
 def nesterov(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
@@ -66,15 +78,15 @@ def nesterov(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
             c = np.full(len(nodes), rho * curvature)
             links.send(links.all, x, problem.minimize(nodes, v, c))
             yield x
-            if _solved(links, curvature * (x[nodes] - y[nodes]), x):
+            gradient = links.differences(x)
+            if _solved(links, curvature * (x[nodes] - y[nodes]), gradient):
                 break
             y = x + inner / (inner + 3) * (x - before)
-        gradient = links.differences(x)
         size = links.norm(gradient)
         outer, last = (outer + 1 if size < last else 1), size
         gamma, previous = ahead + rho * gradient, gamma
         ahead = gamma + (outer - 1) / (outer + 2) * (gamma - previous)
 
 
-def _solved(links: Links, residual: Array, x: Array) -> bool:
-    return links.norm(residual) <= _INNER_SHARE * links.norm(links.differences(x))
+def _solved(links: Links, residual: Array, gradient: Array) -> bool:
+    return links.norm(residual) <= _INNER_SHARE * links.norm(gradient)

@@ -4,6 +4,7 @@ Estimates are (nodes × size) arrays on every rank. Under MPI a rank writes its 
 rows, and learns those of their neighbours, and no others, through `Links.send`.
 """
 
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -49,7 +50,11 @@ class Links:
         return csr_array(diags_array(self.degree) - self.adjacency)
 
     def by_color(self) -> list[Group]:
-        """Return the colour classes, in increasing order of colour."""
+        """Return the groups of `classes`."""
+        return [self._group(members) for members in self.classes()]
+
+    def classes(self) -> list[Indices]:
+        """Return the nodes of each colour, in increasing order of colour."""
         colors = self._colors
         if colors is None:
             colors = np.array(list(color(self._graph).values()))
@@ -57,7 +62,7 @@ class Links:
             everyones = self.gather(np.tile(colors, (self.count, 1)))
             if (everyones != colors).any():
                 raise ValueError("The colours differ between ranks. Give each the same colors.")
-        return [self._group(np.flatnonzero(colors == c)) for c in np.unique(colors)]
+        return [np.flatnonzero(colors == c) for c in np.unique(colors)]
 
     def send(self, group: Group, x: Array, rows: Array) -> None:
         """Write ``rows`` into ``x`` for the group's nodes, and tell their neighbours."""
@@ -73,7 +78,8 @@ class Links:
 
     def differences(self, x: Array) -> Array:
         """Return Σ_j (x_p − x_j) over the neighbours j of each of this rank's nodes p."""
-        return self.all.degree * x[self.all.nodes] - self.all.adjacency @ x
+        own = x if self.transport is None else x[self.all.nodes]
+        return self.all.degree * own - self.all.adjacency @ x
 
     def gather(self, x: Array) -> Array:
         """Return a copy with every node's row, for an observer; this is not a step."""
@@ -84,6 +90,8 @@ class Links:
 
     def norm(self, rows: Array) -> float:
         """Return the norm over all ranks of ``rows``, one for each of this rank's nodes."""
+        if self.transport is None and rows.shape[1] == 1:
+            return math.sqrt(np.square(rows).sum())
         squares = np.zeros((self.count, 1))
         squares[self.all.nodes, 0] = np.square(rows).sum(axis=1)
         return float(np.sqrt(self.gather(squares).sum()))
@@ -121,19 +129,23 @@ class Links:
 def connect(graph: nx.Graph, colors: Any, comm: Any) -> Iterator[Links]:
     """Link the nodes: by matrix products, or with ``comm`` by messages."""
     if comm is None:
-        check_graph(graph)
+        if __name__ not in _cache(graph):  # else it has passed, and not changed since
+            check_graph(graph)
         yield Links(graph, colors, None)
     else:
         with open_transport(graph, comm) as transport:
             yield Links(graph, colors, transport)
 
 
-def _adjacency(graph: nx.Graph) -> Matrix:
-    """Return the matrix, kept with the graph: a search over rho would spend its time here."""
+def _cache(graph: Any) -> dict[str, Any]:
     # NetworkX empties this cache when the graph changes, but not those of its (frozen) views.
     cache = None if nx.is_frozen(graph) else getattr(graph, "__networkx_cache__", None)
-    if cache is None:
-        return _convert(graph)
+    return {} if cache is None else cache
+
+
+def _adjacency(graph: nx.Graph) -> Matrix:
+    """Return the matrix, kept with the graph: a search over rho would spend its time here."""
+    cache = _cache(graph)
     if __name__ not in cache:
         cache[__name__] = _convert(graph)
     return cache[__name__]

@@ -19,7 +19,7 @@ def subgradient(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
     kept = 1 - weights @ np.ones((links.count, 1))
     x = np.zeros((links.count, problem.size))
     for k in count(1):
-        mixed = kept * x[nodes] + weights @ x
+        mixed = kept * x.take(nodes, 0) + weights @ x
         moved = mixed - rho / k * problem.subgradient(nodes, mixed)
         links.send(links.all, x, problem.project(nodes, moved))
         yield x

@@ -62,7 +62,8 @@ class Run:
                 errors.append(errors[-1] if errors else float(measure(x)) if from_zero else 1.0)
                 continue
             x = self.links.gather(estimates)
-            if not np.abs(x).max() < DIVERGED:
+            # The first test is the quicker, and implies the second.
+            if not (np.vdot(x, x) < DIVERGED**2 or np.abs(x).max() < DIVERGED):
                 return self._end(x, [*errors, np.inf], diverged=True)
             errors.append(float(measure(x)))
             if errors[-1] <= tol and not self._split(step):

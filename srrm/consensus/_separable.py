@@ -1,12 +1,23 @@
 """What the methods ask of a problem: minimise Σ_p f_p(x), where only node p knows f_p."""
 
+import math
 from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 
 from srrm import _checks
+from srrm._loop import warn
 from srrm._types import Array, Indices
+
+# A compiled ``solve(nodes, v, c, x, places, *held)``, and ``held``. It writes what ``minimize``
+# would return into the rows ``places`` of x, checks nothing, and says whether it converged.
+InPlace = tuple[Callable[..., bool], tuple[Any, ...]]
+
+
+def unsolved() -> None:
+    """Warn that a local solve ran out of iterations."""
+    warn("A node's problem was not solved to full accuracy. Try a larger rho.")
 
 
 class Separable(Protocol):
@@ -56,10 +67,15 @@ class Average:
         self.values, self.size = values, values.shape[1]
 
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
-        return (2 * self.values[nodes] - v) / (2 + c[:, None])
+        return (2 * self.values.take(nodes, 0) - v) / (2 + c[:, None])
+
+    def _in_place(self) -> InPlace:
+        from srrm.consensus._sums import average  # numba is slow to import
+
+        return average, (np.array(self.values, np.float64, order="C"),)
 
     def subgradient(self, nodes: Indices, x: Array) -> Array:
-        return 2 * (x - self.values[nodes])
+        return 2 * (x - self.values.take(nodes, 0))
 
 
 class Checked:
@@ -81,6 +97,9 @@ class Checked:
         self._problem, self.size = problem, _checks.count("problem.size", problem.size)
         if hasattr(problem, "reset"):
             problem.reset()
+        # A subclass or an instance may have a minimize of its own, which must then be called.
+        ours = "_in_place" in vars(type(problem)) and "minimize" not in vars(problem)
+        self.in_place: Callable[[], InPlace] | None = problem._in_place if ours else None
 
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
         return self._ask("minimize", nodes, v, c)
@@ -102,7 +121,7 @@ class Checked:
                 f"problem.{name} returned shape {answer.shape}. It must return a row per node "
                 f"asked for: shape {rows.shape}."
             )
-        if not np.isfinite(answer).all():
+        if not (math.isfinite(np.vdot(answer, answer)) or np.isfinite(answer).all()):
             node = nodes[np.isfinite(answer).all(axis=1).argmin()]
             raise ValueError(
                 f"problem.{name} returned NaN or infinity for node {node}. Check that node's "

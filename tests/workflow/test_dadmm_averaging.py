@@ -88,3 +88,11 @@ def test_a_run_at_the_limit_is_drawn_and_counted_as_such():
 def test_an_accuracy_that_is_never_reached_takes_for_ever():
     traces = pd.DataFrame({"method": "zhu", "draw": 0, "step": [1, 2, 3], "error": [1, 0.1, 0.2]})
     assert [steps_to_reach(traces, level)["zhu"][0] for level in (0.5, 0.01)] == [2, np.inf]
+
+
+def test_a_graph_filled_from_a_mask_is_the_one_built_link_by_link():
+    upper = np.triu(np.random.default_rng(0).random((30, 30)) < 0.3, 1)
+    expected = nx.empty_graph(30)
+    expected.add_edges_from(np.argwhere(upper).tolist())
+    filled = graphs._from_mask(upper | upper.T)
+    assert [[*filled[p]] for p in filled] == [[*expected[p]] for p in expected]

@@ -1,14 +1,16 @@
-"""The compiled local solves. Each works in a space as small as the node's share of the data."""
+"""The compiled local solves of BPDN and the SVM, in spaces as small as a node's share of rows."""
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import compiled, inner
 from srrm._types import Array, Indices
 
 _TOL = 1e-10
+_FULL_STEPS = 8  # of Newton's method, before it turns careful
+_WELL_POSED = 1e5  # up to this condition number, one Newton step solves a piece within _TOL
 
 
-@compiled
+@inner
 def _solve_in_place(matrix: Array, right: Array, size: int) -> None:
     """Solve with the lower triangle of a positive definite leading block, by Cholesky."""
     for i in range(size):
@@ -29,7 +31,7 @@ def _solve_in_place(matrix: Array, right: Array, size: int) -> None:
         right[i] /= matrix[i, i]
 
 
-@compiled
+@inner
 def _dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(a.size):
@@ -37,20 +39,20 @@ def _dot(a: Array, b: Array) -> float:
     return total
 
 
-@compiled
+@inner
 def _add(target: Array, scale: float, a: Array) -> None:
     for i in range(a.size):
         target[i] += scale * a[i]
 
 
-@compiled
+@inner
 def _shrink(value: float, threshold: float) -> float:
     # Unlike min and max, these comparisons vectorise.
     clipped = value if value < threshold else threshold
     return value - (clipped if clipped > -threshold else -threshold)
 
 
-@compiled
+@inner
 def _step_length(
     z: Array, move: Array, weight: float, c: float, linear: float, square: float
 ) -> float:
@@ -72,10 +74,9 @@ def _step_length(
     return length
 
 
-@compiled
-def _combine(target: Array, weights: Array, rows: Array) -> None:
-    """Set ``target`` to weights·rows. Four rows a pass save most of the writes."""
-    target[:] = 0
+@inner
+def _add_rows(target: Array, weights: Array, rows: Array) -> None:
+    """Add weights·rows to ``target``. Four rows a pass save most of the writes."""
     whole = weights.size // 4 * 4
     for i in range(0, whole, 4):
         a, b, c, d = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
@@ -86,187 +87,198 @@ def _combine(target: Array, weights: Array, rows: Array) -> None:
         _add(target, weights[i], rows[i])
 
 
+@inner
+def _sign(value: float, threshold: float) -> float:
+    return (1.0 if value > threshold else 0.0) - (1.0 if value < -threshold else 0.0)
+
+
+@inner
+def _follow_signs(
+    z: Array, weight: float, c: float, a: Array, signs: Array, gram: Array, descent: Array,
+    column: Array,
+) -> bool:  # fmt: skip
+    """Move to the piece that holds z, with its ``gram`` and ``descent``. Say if it is another."""
+    moved = False
+    for first in range(0, z.size, 64):
+        part, old, changes = z[first : first + 64], signs[first : first + 64], 0.0
+        for j in range(part.size):
+            changes += abs(_sign(part[j], weight) - old[j])
+        j = first
+        while changes > 0:
+            new = _sign(z[j], weight)
+            if new != signs[j]:
+                joins = abs(new) - abs(signs[j])
+                jump = (joins * z[j] - weight * (new - signs[j])) / c
+                for i in range(descent.size):
+                    column[i] = a[i, j]
+                    descent[i] -= jump * column[i]
+                    for other in range(i + 1):
+                        gram[i, other] += joins * column[i] * column[other]
+                changes -= abs(new - signs[j])
+                signs[j], moved = new, True
+            j += 1
+    return moved
+
+
 @compiled
 def bpdn(
-    nodes: Indices, v: Array, c: Array, rows: Array, data: Array, ends: Indices,
-    weight: float, residual: Array,
-) -> tuple[Array, bool]:  # fmt: skip
+    nodes: Indices, v: Array, c: Array, x: Array, places: Indices, rows: Array, data: Array,
+    ends: Indices, weight: float, squares: Array, all_signs: Array, grams: Array,
+) -> bool:  # fmt: skip
     """Solve (26) by Newton's method on its dual, whose variable is y = Ax − b.
 
-    The dual is ½‖y‖² + b·y + ‖shrink(Aᵀy + v)‖²/2c. ``residual`` holds each node's last y.
-    Only the columns in the support of x enter its gradient and Hessian.
+    The dual, ½‖y‖² + b·y + ‖shrink(z)‖²/2c with z = Aᵀy + v, is quadratic on each piece where
+    shrink(z) keeps its signs. A node keeps its last signs and the Gram matrix of their columns,
+    and mends both where a sign changes. A full step that stays on its piece ends the solve.
+    If that takes long, or ``squares`` = ‖A‖² is large beside c, the steps turn careful: they
+    have a line search, and go on until a freshly computed gradient vanishes.
     """
-    n = v.shape[1]
-    x, z, move, support = np.zeros(v.shape), np.empty(n), np.empty(n), np.empty(n, np.uint32)
-    values, solved = np.empty(n), True
-    for k in range(nodes.size):
-        first, last = ends[nodes[k]], ends[nodes[k] + 1]
-        a, b, y, m = rows[first:last], data[first:last], residual[first:last], last - first
-        step, hessian, scale, count = np.empty(m), np.empty((m, m)), -1 / c[k], 0
-        _combine(z, y, a)
-        _add(z, 1.0, v[k])
-        for _ in range(500):
-            count = 0
-            for j in range(n):
-                support[np.uint32(count)] = j
-                count += abs(z[j]) > weight
-            for j in range(count):
-                values[j] = scale * _shrink(z[support[j]], weight)
-            active = np.empty((m, count))
-            for i in range(m):
-                row, own = a[i], active[i]
-                for j in range(count):
-                    own[j] = row[support[j]]
-                step[i] = _dot(own, values) - b[i] - y[i]
-            if _dot(step, step) <= _TOL**2 * (_dot(b, b) + _dot(y, y)):
-                break
-            for i in range(m):
-                for j in range(i + 1):
-                    hessian[i, j] = _dot(active[i], active[j]) / c[k] + (i == j)
-            _solve_in_place(hessian, step, m)
-            if _dot(step, step) <= 1e-28 * _dot(y, y):  # rounding hides any further gain
-                break
-            _combine(move, step, a)
-            linear = _dot(step, y) + _dot(step, b)
-            length = _step_length(z, move, weight, c[k], linear, _dot(step, step))
-            _add(y, length, step)
-            _add(z, length, move)
-        else:
-            solved = False
-        for j in range(count):
-            x[k, support[j]] = values[j]
-    return x, solved
-
-
-@compiled
-def _elastic_net(gram: Array, slack: Array, x: Array, weight: float, ridge: float) -> bool:
-    """Descend by coordinates, keeping ``slack`` = Aᵀ(w − Ax)."""
-    for _ in range(100_000):
-        moved, largest = 0.0, 0.0
-        for j in range(x.size):
-            new = _shrink(slack[j] + gram[j, j] * x[j], weight) / (gram[j, j] + weight * ridge)
-            if new != x[j]:
-                _add(slack, x[j] - new, gram[j])
-                moved = max(moved, gram[j, j] * abs(new - x[j]))
-                largest = max(largest, gram[j, j] * abs(new))
-                x[j] = new
-        if moved <= _TOL * weight + 1e-14 * largest:
-            return True
-    return False
-
-
-@compiled
-def lasso(
-    nodes: Indices, w: Array, c: Array, columns: Array, grams: Array, ends: Indices,
-    radius: float, ridge: float, signal: Array, weights: Array,
-) -> tuple[Array, bool]:  # fmt: skip
-    """Solve (40) through the node's block x of the signal, with w = b/P + v.
-
-    The answer is r/t, where r = Ax − w, x minimises ½‖r‖² + t(‖x‖₁ + δ‖x‖²/2), and t is the
-    root of the increasing ‖r‖(1 − c/t) − σ/P. ``signal`` and ``weights`` hold the last x and t.
-    """
-    answer, solved = np.zeros(w.shape), True
+    n, most, solved = v.shape[1], grams.shape[1], True
+    z, work, hessian = np.empty(n), np.empty(n), np.empty((most, most))
+    ys, steps, column = np.empty(most), np.empty(most), np.empty(most)
     for k in range(nodes.size):
         p = nodes[k]
-        a, x, r = columns[ends[p] : ends[p + 1]], signal[ends[p] : ends[p + 1]], answer[k]
-        if _dot(w[k], w[k]) <= radius**2:
-            x[:] = 0
-            continue
-        slack = np.empty(x.size)
-        for j in range(x.size):
-            slack[j] = _dot(a[j], w[k]) - _dot(grams[p, j, : x.size], x)
-        gram = np.ascontiguousarray(grams[p, : x.size, : x.size])
-        low, high, last_t, last_gap = c[k], np.inf, c[k], -radius
-        t = weights[p] if weights[p] > c[k] else 2 * c[k]
-        for _ in range(200):
-            solved &= _elastic_net(gram, slack, x, t, ridge)
-            r[:] = -w[k]
-            for j in range(x.size):
-                if x[j] != 0:
-                    _add(r, x[j], a[j])
-            norm = np.sqrt(_dot(r, r))
-            gap = norm * (1 - c[k] / t) - radius
-            low, high = (t, high) if gap < 0 else (low, t)
-            if abs(gap) <= 10 * _TOL * norm * c[k] / t or high - low <= _TOL * t:
+        a, b = rows[ends[p] : ends[p + 1]], data[ends[p] : ends[p + 1]]
+        m, signs, gram, scale = b.size, all_signs[p], grams[p], 1 / c[k]
+        y, step, quick = ys[:m], steps[:m], _FULL_STEPS if squares[p] * scale < _WELL_POSED else 1
+        for j in range(n):
+            z[j] = v[k, j]
+            work[j] = abs(signs[j]) * v[k, j] - weight * signs[j]
+        for i in range(m):
+            y[i], step[i] = 0.0, -b[i] - scale * _dot(a[i], work)
+        for count in range(500):
+            if count >= quick:
+                for j in range(n):
+                    work[j] = _shrink(z[j], weight)
+                for i in range(m):
+                    step[i] = -b[i] - y[i] - scale * _dot(a[i], work)
+                if _dot(step, step) <= _TOL * _TOL * (_dot(b, b) + _dot(y, y)):
+                    break
+            for i in range(m):
+                for j in range(i + 1):
+                    hessian[i, j] = scale * gram[i, j] + (i == j)
+            _solve_in_place(hessian, step, m)
+            length = 1.0
+            if count < quick:
+                _add_rows(z, step, a)
+            elif _dot(step, step) <= 1e-28 * _dot(y, y):  # rounding hides any further gain
                 break
-            t, last_t, last_gap = t - gap * (t - last_t) / (gap - last_gap), t, gap
-            if not low < t < high:
-                t = min(2 * low, (low + high) / 2)
+            else:
+                for j in range(n):
+                    work[j] = 0.0
+                _add_rows(work, step, a)
+                linear = _dot(step, y) + _dot(step, b)
+                length = _step_length(z, work, weight, c[k], linear, _dot(step, step))
+                _add(z, length, work)
+            for i in range(m):
+                y[i], step[i] = y[i] + length * step[i], 0.0
+            if count + 1 == quick:  # drop the rounding errors that the Gram matrix has gathered
+                for j in range(n):
+                    signs[j] = 0.0
+                for i in range(m):
+                    for j in range(m):
+                        gram[i, j] = 0.0
+            moved = _follow_signs(z, weight, c[k], a, signs, gram, step, column)
+            if not moved and count + 1 < quick:
+                break
         else:
             solved = False
-        r /= t
-        weights[p] = t
-    return answer, solved
+        answer = x[places[k]]
+        for j in range(n):
+            answer[j] = -scale * _shrink(z[j], weight)
+    return solved
 
 
-@compiled
-def _nonnegative(gram: Array, target: Array, u: Array) -> bool:
-    """Minimise ½uᵀKu − target·u over u ≥ 0 from ``u``, by Lawson and Hanson's active sets."""
-    free = u > 0
+@inner
+def _nonnegative(
+    gram: Array, target: Array, u: Array, block: Array, trial: Array, index: Indices
+) -> bool:
+    """Minimise ½uᵀKu − target·u over u ≥ 0 from ``u``, by Lawson and Hanson's active sets.
+
+    The last three arrays are room to work in. ``index`` starts with the free variables.
+    """
+    size = np.int64(0)
+    for j in range(u.size):
+        if u[j] > 0:
+            index[size] = j
+            size += 1
     for _ in range(50 + 10 * u.size):
-        index = np.flatnonzero(free)
-        block, trial = np.empty((index.size, index.size)), target[index]
-        for i in range(index.size):
+        for i in range(size):
+            trial[i] = target[index[i]]
             for j in range(i + 1):
                 block[i, j] = gram[index[i], index[j]]
-        _solve_in_place(block, trial, index.size)
+        _solve_in_place(block, trial, size)
         length, blocking = 1.0, -1
-        for i in range(index.size):
+        for i in range(size):
             j = index[i]
             if trial[i] < 0 and u[j] <= length * (u[j] - trial[i]):
-                length, blocking = u[j] / (u[j] - trial[i]), j
-        for i in range(index.size):
+                length, blocking = u[j] / (u[j] - trial[i]), i
+        for i in range(size):
             j = index[i]
             u[j] = max(u[j] + length * (trial[i] - u[j]), 0.0)
         if blocking >= 0:
-            u[blocking], free[blocking] = 0.0, False
+            size -= 1
+            u[index[blocking]], index[blocking] = 0.0, index[size]
             continue
         best, entering = 1e-12, -1
         for j in range(u.size):
-            gain = target[j] - _dot(gram[j], u)
-            if not free[j] and gain > best:
+            gain = target[j] - _dot(u, gram[j])
+            for i in range(size):
+                gain = 0.0 if index[i] == j else gain
+            if gain > best:
                 best, entering = gain, j
         if entering < 0:
             return True
-        free[entering] = True
+        index[size] = entering
+        size += 1
     return False
 
 
 @compiled
 def svm(
-    nodes: Indices, v: Array, c: Array, rows: Array, ends: Indices, multipliers: Array
-) -> tuple[Array, bool]:
+    nodes: Indices, v: Array, c: Array, answer: Array, places: Indices, rows: Array,
+    ends: Indices, multipliers: Array,
+) -> bool:  # fmt: skip
     """Minimise ‖s‖² + v·x + c‖x‖²/2 over x = (s, r), subject to the node's ``rows``·x ≥ 1.
 
     Scaled, this is a projection on a polyhedron, whose dual is non-negative least squares.
     """
-    n = v.shape[1]
-    x, root, solved = np.empty(v.shape), np.empty(n), True
+    n, most, solved = v.shape[1], 0, True
+    for p in nodes:
+        most = max(most, ends[p + 1] - ends[p])
+    root, distance, trial = np.empty(n), np.empty(most), np.empty(most)
+    normals, gram, block = np.empty((most, n)), np.empty((most, most)), np.empty((most, most))
+    index = np.empty(most, np.int64)
     for k in range(nodes.size):
-        first, last = ends[nodes[k]], ends[nodes[k] + 1]
-        u, m = multipliers[first:last], last - first
+        first, last, at = ends[nodes[k]], ends[nodes[k] + 1], places[k]
+        m, inside = last - first, True
+        for j in range(n):
+            answer[at, j] = -v[k, j] / (c[k] + 2 * (j < n - 1))
+        for i in range(m):
+            distance[i] = 1.0
+            for j in range(n):
+                distance[i] -= rows[first + i, j] * answer[at, j]
+            inside &= not distance[i] > 0
+        if inside:
+            continue
+        u, farthest = multipliers[first:last], 0.0
         for j in range(n):
             root[j] = 1 / np.sqrt(c[k] + 2 * (j < n - 1))
-            x[k, j] = -v[k, j] * root[j] ** 2
-        normals, distance, gram = np.empty((m, n)), np.empty(m), np.empty((m, m))
-        farthest = 0.0
         for i in range(m):
             for j in range(n):
                 normals[i, j] = rows[first + i, j] * root[j]
             norm = np.sqrt(_dot(normals[i], normals[i]))
             for j in range(n):
                 normals[i, j] /= norm
-            distance[i] = (1 - _dot(rows[first + i], x[k])) / norm
+            distance[i] /= norm
             farthest = max(farthest, distance[i])
-        if farthest == 0:
-            continue
         for i in range(m):
             distance[i] /= farthest
             for j in range(i + 1):
                 gram[i, j] = gram[j, i] = _dot(normals[i], normals[j]) + distance[i] * distance[j]
-        solved &= _nonnegative(gram, distance, u)
-        scale = farthest / (1 - _dot(distance, u))
+        solved &= _nonnegative(gram, distance, u, block, trial, index)
+        scale = farthest / (1 - _dot(u, distance))
         for i in range(m):
             for j in range(n):
-                x[k, j] += scale * u[i] * normals[i, j] * root[j]
-    return x, solved
+                answer[at, j] += scale * u[i] * normals[i, j] * root[j]
+    return solved

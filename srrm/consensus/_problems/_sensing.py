@@ -8,7 +8,8 @@ import numpy as np
 
 from srrm import _checks
 from srrm._types import Array, Indices
-from srrm.consensus._problems import _kernels, _shares
+from srrm.consensus._problems import _kernels, _lasso_kernel, _shares
+from srrm.consensus._separable import InPlace
 
 
 class BPDN:
@@ -22,17 +23,23 @@ class BPDN:
         self._beta = _checks.positive("beta", beta)
         self._ends = _shares.blocks(self._data.size, n_nodes)
         self.n_nodes, self.size = int(n_nodes), self._matrix.shape[1]
+        blocks = (self._matrix[first:last] for first, last in pairwise(self._ends))
+        self._squares = np.array([np.vdot(block, block) for block in blocks])
         self.reset()
 
     def reset(self) -> None:
         """Drop the warm starts."""
-        self._residual = np.zeros_like(self._data)
+        most = np.diff(self._ends).max()
+        self._warm = np.zeros((self.n_nodes, self.size)), np.zeros((self.n_nodes, most, most))
 
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
         """Return argmin f_p(x) + v_p·x + c_p‖x‖²/2, a row for each p of ``nodes``: (26)."""
         asked = _shares.request(nodes, v, c, self.n_nodes, self.size)
-        held = self._matrix, self._data, self._ends, self._beta / self.n_nodes, self._residual
-        return _shares.answer(*_kernels.bpdn(*asked, *held))
+        return _shares.answer(self._in_place(), *asked)
+
+    def _in_place(self) -> InPlace:
+        held = self._matrix, self._data, self._ends, self._beta / self.n_nodes, self._squares
+        return _kernels.bpdn, (*held, *self._warm)
 
     def subgradient(self, nodes: Indices, x: Array) -> Array:
         """Return a subgradient of f_p at its row of ``x``, for each p of ``nodes``."""
@@ -82,10 +89,13 @@ class Lasso:
 
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
         """Return argmin g_p(λ) + v_p·λ + c_p‖λ‖²/2, a row for each p of ``nodes``: (40)."""
-        nodes, v, c = _shares.request(nodes, v, c, self.n_nodes, self.size)
-        held = self._columns, self._grams, self._ends, self._sigma / self.n_nodes, self._delta
-        w = v + self._data / self.n_nodes
-        return _shares.answer(*_kernels.lasso(nodes, w, c, *held, *self._warm))
+        asked = _shares.request(nodes, v, c, self.n_nodes, self.size)
+        return _shares.answer(self._in_place(), *asked)
+
+    def _in_place(self) -> InPlace:
+        shares = self._data / self.n_nodes, self._sigma / self.n_nodes
+        held = self._columns, self._grams, self._ends, *shares, self._delta
+        return _lasso_kernel.lasso, (*held, *self._warm)
 
     def signal(self, x: Array) -> Array:
         """Return the n unknowns, each block from its node's row of ``x``, nodes × m: (41)."""

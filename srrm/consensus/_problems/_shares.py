@@ -1,12 +1,14 @@
 """What the problems have in common: data shared out among nodes, and checks on a local solve."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from srrm import _checks
-from srrm._loop import warn
 from srrm._types import Array, Indices
+from srrm.consensus._separable import InPlace, unsolved
+from srrm.consensus._sums import relative_square
 
 
 def system(matrix: Any, vector: Any, names: tuple[str, str]) -> tuple[Array, Array]:
@@ -45,15 +47,17 @@ def request(nodes: Any, v: Any, c: Any, n_nodes: int, size: int) -> tuple[Indice
     return nodes, v, c
 
 
-def answer(x: Array, solved: bool) -> Array:
+def answer(local: InPlace, nodes: Indices, v: Array, c: Array) -> Array:
     """Return a kernel's answer, with a warning if it ran out of iterations."""
-    if not solved:
-        warn("A node's problem was not solved to full accuracy. Try a larger rho.")
+    (solve, held), x = local, np.empty(v.shape)
+    if not solve(nodes, v, c, x, np.arange(nodes.size), *held):
+        unsolved()
     return x
 
 
 def relative_error(x: Array, solution: Array) -> float:
     """Return the root mean square distance of rows from ``solution``, over its norm if not 0."""
-    difference = (x - solution).ravel()
-    mean_square = difference @ difference * solution.size / difference.size
-    return float(np.sqrt(mean_square / (solution @ solution or 1.0)))
+    rows = np.ascontiguousarray(x, np.float64)
+    if rows.ndim != 2 or rows.shape[1] != solution.size:
+        rows = np.broadcast_arrays(rows, solution)[0].reshape(-1, solution.size).copy()
+    return math.sqrt(relative_square(rows, solution))

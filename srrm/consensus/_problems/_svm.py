@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from srrm._types import Array, Indices
 from srrm.consensus._problems import _kernels, _shares
+from srrm.consensus._separable import InPlace
 
 
 class SVM:
@@ -37,7 +38,10 @@ class SVM:
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
         """Return argmin ‖s‖² + v_p·x + c_p‖x‖²/2 on node p's constraints, a row for each p."""
         asked = _shares.request(nodes, v, c, self.n_nodes, self.size)
-        return _shares.answer(*_kernels.svm(*asked, self._rows, self._ends, self._multipliers))
+        return _shares.answer(self._in_place(), *asked)
+
+    def _in_place(self) -> InPlace:
+        return _kernels.svm, (self._rows, self._ends, self._multipliers)
 
     @cached_property
     def solution(self) -> Array:
@@ -52,7 +56,8 @@ class SVM:
         held = rows, np.array([0, len(rows)]), np.zeros(len(rows))
         x = np.zeros((1, self.size))
         for _ in range(1000):
-            last, (x, solved) = x, _kernels.svm(node, -c * x, c, *held)
+            last = x.copy()
+            solved = _kernels.svm(node, -c * x, c, x, node, *held)
             if solved and np.linalg.norm(x - last) <= 1e-10 * np.linalg.norm(x):
                 normal = x[0, :-1] / unit
                 return np.append(normal, x[0, -1] + normal @ center)

@@ -4,6 +4,7 @@ import math
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from srrm._types import Indices
@@ -70,7 +71,8 @@ def _draw(
     seed, scale = int(rng.integers(2**32)), _GROWTH**failures
     match MODELS[network]:
         case "Erdős–Rényi", float(chance):
-            pairs = np.argwhere(np.triu(rng.random((n_nodes, n_nodes)) < scale * chance, 1))
+            upper = np.triu(rng.random((n_nodes, n_nodes)) < scale * chance, 1)
+            return _from_mask(upper | upper.T)
         case "Geometric", float(reach):
             tree = KDTree(rng.random((n_nodes, 2)))
             pairs = tree.query_pairs(scale * reach, output_type="ndarray")
@@ -85,4 +87,14 @@ def _draw(
             return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, n_nodes // rows))
     graph = nx.empty_graph(n_nodes)
     graph.add_edges_from(zip(*pairs.T.tolist(), strict=True))
+    return graph
+
+
+def _from_mask(linked: NDArray[np.bool_]) -> nx.Graph:
+    """Fill each node's neighbours at once: adding a million links one by one takes seconds."""
+    graph = nx.empty_graph(len(linked))
+    labels = np.array([*graph], object)
+    attributes: dict[str, float] = {}  # shared by all links, which have none
+    for node, neighbours in graph.adjacency():
+        neighbours.update(dict.fromkeys(labels[linked[node]].tolist(), attributes))
     return graph
