@@ -155,4 +155,8 @@ def _solve(
                 start = rough
         steps = import_module(f"srrm.central._{solver}").steps
         setup = Setup(stopping.tol, rank, seed, start, delta, c)
+        if any(free):
+            from srrm.central._offsets import run_within_rounding
+
+            return run_within_rounding(problem, steps(problem, setup), stopping)
         return run(problem, steps(problem, setup), stopping)

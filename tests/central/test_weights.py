@@ -70,3 +70,66 @@ def test_links_of_uneven_noise_do_not_collapse_the_weights(missing, spare_links)
     result = srrm.decompose(loads, routing, tol=1e-3)
     assert result.lam_rank > 1e-2 * np.nanmean(loads)
     assert result.sparse.any()
+
+
+def uneven_rows(n_bins):
+    """Rows whose noise differs a hundredfold, on a signal of rank 2, with 0.5% anomalies."""
+    sample = decentralized_model(40, n_bins, rank=2, density=0.005, noise=0, seed=0)
+    noise = np.random.default_rng(0).standard_normal(sample.loads.shape)
+    return sample, sample.loads + np.geomspace(2e-3, 0.2, 40)[:, None] * noise
+
+
+@pytest.mark.parametrize("n_bins", [200, 700], ids=["whole", "sampled"])
+def test_rows_of_uneven_noise_leave_a_low_rank_without_routing(n_bins):
+    sample, loads = uneven_rows(n_bins)
+    result = srrm.decompose(loads, tol=1e-3)
+    assert np.linalg.matrix_rank(result.low_rank) <= 16
+    assert np.mean(np.abs(result.sparse[sample.sparse != 0]) > 0.3) > 0.9
+
+
+def test_a_signal_of_high_rank_is_not_taken_for_uneven_noise():
+    sample = decentralized_model(60, 150, rank=13, seed=0)
+    scales = np.geomspace(0.05, 5, 60)[:, None]
+    result = srrm.decompose(sample.loads + (scales - 1) * sample.low_rank, tol=1e-3)
+    assert result.lam_rank < 1.5 * 0.01 * (np.sqrt(60) + np.sqrt(150))
+
+
+def test_a_sample_of_the_bins_finds_even_noise_too():
+    loads = decentralized_model(20, 900, seed=0).loads
+    edge = 0.01 * (np.sqrt(20) + np.sqrt(900))
+    assert 0.7 * edge < srrm.decompose(loads, tol=1e-3).lam_rank < 1.2 * edge
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (50, 1), (1, 60)], ids=["constant", "rows", "columns"])
+@pytest.mark.parametrize("size", [1e3, 1e6])
+def test_an_offset_does_not_hurt(shape, size):
+    sample = decentralized_model(50, 60, seed=0)
+    levels = size * np.random.default_rng(0).uniform(0.5, 2, shape)
+    result = srrm.decompose(sample.loads + levels)
+    assert result.converged
+    assert errors(sample, result)[1] < 1.2 * errors(sample, srrm.decompose(sample.loads))[1]
+    problem = srrm.Problem(
+        sample.loads + levels, lam_rank=result.lam_rank, lam_sparse=result.lam_sparse
+    )
+    assert problem.score(result.low_rank, result.sparse).gap < 2e-6
+
+
+def test_an_offset_does_not_hurt_completion():
+    sample = decentralized_model(50, 60, density=0, observed=0.7, seed=0)
+    plain, raised = (srrm.complete(sample.loads + size).low_rank - size for size in (0, 1e6))
+    assert np.linalg.norm(raised - sample.low_rank) < 1.3 * np.linalg.norm(plain - sample.low_rank)
+
+
+def test_an_offset_that_bars_the_proof_warns_and_ends_early():
+    sample = decentralized_model(50, 60, seed=0)
+    with pytest.warns(srrm.ConvergenceWarning, match="Subtract the levels"):
+        result = srrm.decompose(sample.loads + 1e10)
+    assert not result.converged
+    assert result.iterations < 200
+    assert errors(sample, result)[1] < 0.05
+
+
+def test_rows_that_are_only_levels_have_no_anomalies():
+    result = srrm.decompose(np.outer(np.arange(1, 8) / 3, np.ones(30)))
+    assert result.converged
+    assert not result.sparse.any()
