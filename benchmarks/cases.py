@@ -36,13 +36,18 @@ def routing(n_nodes: int, n_links: int) -> Any:
 def _draw(rows: Any, n_bins: int, lam_rank: float, lam_sparse: float | None, **model: Any) -> Case:
     sample = srrm.datasets.decentralized_model(rows, n_bins, seed=0, **model)
     dense = None if isinstance(rows, int) else rows.toarray()
-    return Case(sample.loads, dense, lam_rank, lam_sparse, sample.low_rank)
+    return Case(sample.loads, dense, lam_rank, lam_sparse, sample.low_rank, model.get("rank", 3))
 
 
 def against_peers(size: int = 500) -> dict[str, Case]:
-    """Return the cases that peers run, from the decentralized paper's model."""
+    """Return the cases that peers run, from the decentralized paper's model.
+
+    Each lam_rank is a little above the spectral norm of the noise and the clipped outliers.
+    """
     return {
         "Robust PCA": _draw(size, size, 0.5, 0.03),
+        "Hard robust PCA": _draw(size, size, 0.6, 0.025, rank=size // 20, density=0.1),
+        "Video-shaped": _draw(40 * size, 3 * size // 5, 2.0, 0.025, rank=5, density=0.05),
         "Completion": _draw(size, size, 0.35, None, density=0, observed=0.5),
         "Routed": _draw(routing(20, 106), 380, 0.45, 0.05),
         "Small routed": _draw(routing(8, 24), 40, 0.15, 0.05),

@@ -7,7 +7,7 @@ returns X and A. No peer is given fewer hints than its documentation asks for.
 import warnings
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -17,6 +17,7 @@ from scipy.sparse import coo_matrix
 
 import srrm
 from benchmarks.cases import TOL, Case
+from srrm._linalg import soft_threshold
 from srrm._types import Array
 
 Answer = tuple[Array, Array | None]
@@ -24,13 +25,19 @@ Answer = tuple[Array, Array | None]
 
 @dataclass(frozen=True)
 class Solver:
-    """``objective`` says what it minimises, if not srrm's cost; ``budgets`` trace its curve."""
+    """``objective`` says what it minimises, if not srrm's cost.
+
+    It is run for each of ``budgets`` in turn, until its ``measure`` reaches the common level,
+    and once by its own rule if it ``stops``.
+    """
 
     name: str
     package: str
     solve: Callable[[Case, int | None], Answer]
     objective: str = "Same"
     budgets: tuple[int, ...] = ()
+    measure: str = "error"
+    stops: bool = True
 
     @property
     def installed(self) -> bool:
@@ -116,26 +123,59 @@ def _cmfrec(case: Case, iterations: int | None, told: bool) -> Answer:
     return model.A_ @ model.B_.T, None
 
 
-def _pyproximal(case: Case, iterations: int | None) -> Answer:
-    import pylops
+def _pyproximal_admm(case: Case, iterations: int | None, step: float) -> Answer:
+    """ADMM on X alone: with A eliminated, the misfit is Huber's loss."""
     import pyproximal
 
-    (n_links, n_bins), cells = case.loads.shape, case.loads.size
-    routing = np.eye(n_links) if case.routing is None else case.routing
-    spread = pylops.Identity(cells)
-    if case.routing is not None:
-        spread = pylops.MatrixMult(routing, otherdims=(n_bins,))
-    misfit = pyproximal.L2(Op=pylops.HStack([pylops.Identity(cells), spread]), b=case.loads.ravel())
-    norms = [pyproximal.Nuclear(case.loads.shape, case.lam_rank), pyproximal.L1(case.lam_sparse)]
+    loads, cut = case.loads.ravel(), case.lam_sparse
+    assert cut is not None
+
+    class Huber(pyproximal.ProxOperator):  # the package's own prox is not exact near the cut
+        def prox(self, x: Array, tau: float) -> Array:
+            return x + tau * np.clip((loads - x) / (1 + tau), -cut, cut)
+
+        def __call__(self, x: Array) -> float:
+            return cut * pyproximal.Huber(cut)(loads - x)
+
+    nuclear = pyproximal.Nuclear(case.loads.shape, case.lam_rank)
+    # From X = Y, it takes far fewer steps than from zero.
+    _, found = pyproximal.optimization.primal.ADMM(
+        Huber(), nuclear, loads.copy(), tau=step, niter=iterations or 100
+    )
+    low_rank = found.reshape(case.loads.shape)
+    return low_rank, soft_threshold(case.loads - low_rank, cut)
+
+
+def _pyproximal_fista(case: Case, iterations: int | None) -> Answer:
+    """FISTA on A alone: X is eliminated by shrinking the singular values of Y − RA."""
+    import pyproximal
+
+    routing, n_bins = case.routing, case.loads.shape[1]
+    assert routing is not None
+    nuclear = pyproximal.Nuclear(case.loads.shape, case.lam_rank)
+
+    def split(x: Array) -> tuple[Array, Array]:
+        rest = case.loads - routing @ x.reshape(-1, n_bins)
+        low_rank = nuclear.prox(rest.ravel(), 1.0).reshape(rest.shape)
+        return low_rank, rest - low_rank
+
+    class Misfit(pyproximal.ProxOperator):
+        def grad(self, x: Array) -> Array:
+            return -(routing.T @ split(x)[1]).ravel()
+
+        def __call__(self, x: Array) -> float:
+            low_rank, residual = split(x)
+            return float(np.vdot(residual, residual) / 2 + nuclear(low_rank))
+
     found = pyproximal.optimization.primal.ProximalGradient(
-        misfit,
-        pyproximal.VStack(norms, nn=[cells, spread.shape[1]]),
-        np.zeros(cells + spread.shape[1]),
-        tau=1 / (1 + np.linalg.norm(routing, 2) ** 2),
-        niter=iterations or (100 if case.routing is None else 1000),
+        Misfit(None, True),
+        pyproximal.L1(case.lam_sparse),
+        np.zeros(routing.shape[1] * n_bins),
+        tau=1 / np.linalg.norm(routing, 2) ** 2,
+        niter=iterations or 1000,
         acceleration="fista",
     )
-    return found[:cells].reshape(n_links, n_bins), found[cells:].reshape(-1, n_bins)
+    return split(found)[0], found.reshape(-1, n_bins)
 
 
 def _cvxpy(case: Case, iterations: int | None) -> Answer:
@@ -150,34 +190,65 @@ def _cvxpy(case: Case, iterations: int | None) -> Answer:
     return np.asarray(low_rank.value), np.asarray(sparse.value)
 
 
-_FEW, _MANY = (1, 2, 4, 8, 16, 32), (10, 30, 100, 300)
-_OURS = Solver("srrm", "srrm", ours, budgets=(2, 4, 6, 9, 12, 18, 27))
+def _admm(step: float, *budgets: int) -> Solver:
+    """``step`` is whichever of 4, 8 and 16 takes the fewest iterations on such a case."""
+    solve = partial(_pyproximal_admm, step=step)
+    return Solver("pyproximal, ADMM", "pyproximal", solve, "Same", budgets, "excess", False)
+
+
+_FEW = (1, 2, 3, 4, 6, 8, 11, 16, 24, 32)
+_OURS = Solver("srrm", "srrm", ours, budgets=(2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 20, 27))
 _PURSUIT = "Pursuit with no noise term"
-# By the name of the case; srrm comes first.
+_PYRPCA = Solver("pyrpca", "pyrpca", _pyrpca, _PURSUIT, stops=False)
+_RPCA = Solver("rpca, told the rank", "rpca", _rpca, "Fixed rank, hard thresholds", _FEW)
+# By the name of the case; srrm comes first. The budgets of slow peers keep the whole run short.
 SOLVERS = {
     "Robust PCA": [
         _OURS,
-        Solver("pyrpca", "pyrpca", _pyrpca, _PURSUIT, _FEW[:-1]),
-        Solver("rpca, told the rank", "rpca", _rpca, "Fixed rank, hard thresholds", _FEW[:-1]),
-        Solver("qolmat, 100 steps", "qolmat", _qolmat_pursuit, _PURSUIT, _FEW),
-        Solver("pyproximal, 100 steps", "pyproximal", _pyproximal, budgets=(3, 10, 30)),
+        _admm(8, 3, 5, 6, 7, 10),
+        replace(_PYRPCA, budgets=(2, 4, 6, 9), stops=True),
+        _RPCA,
+        Solver("qolmat", "qolmat", _qolmat_pursuit, _PURSUIT, (2, 4, 8, 16), stops=False),
+    ],
+    "Hard robust PCA": [
+        _OURS,
+        _admm(4, 12, 14, 15, 20),
+        replace(_PYRPCA, budgets=(4, 6, 9)),
+        _RPCA,
+    ],
+    "Video-shaped": [
+        replace(_OURS, budgets=(3, 5, 7, 9)),
+        _admm(4, 5, 7, 10),
+        replace(_PYRPCA, budgets=(2, 4, 8)),
+        replace(_RPCA, budgets=(1, 2, 4)),
     ],
     "Completion": [
         _OURS,
-        Solver("cmfrec", "cmfrec", partial(_cmfrec, told=False), "Same, rank 10", (1, 3, 30, 100)),
+        Solver("cmfrec", "cmfrec", partial(_cmfrec, told=False), "Same, rank 10", _FEW),
         Solver(
             "cmfrec, told the rank",
             "cmfrec",
             partial(_cmfrec, told=True),
             "Fixed rank, faint ridge",
-            _FEW[:3],
+            _FEW,
         ),
         Solver("qolmat", "qolmat", _qolmat_soft_impute, "Same, rank 10", (3, 10, 30, 300)),
     ],
     "Routed": [
         _OURS,
-        Solver("NumPy, 400 steps", "numpy", proximal_gradient, budgets=(10, 30, 100)),
-        Solver("pyproximal, 1000 steps", "pyproximal", _pyproximal, budgets=_MANY),
+        Solver("NumPy", "numpy", proximal_gradient, "Same", (10, 30, 200), "excess", False),
+        Solver(
+            "pyproximal, FISTA",
+            "pyproximal",
+            _pyproximal_fista,
+            "Same",
+            (10, 30, 100, 1000),
+            "excess",
+            False,
+        ),
     ],
-    "Small routed": [_OURS, Solver("cvxpy with SCS", "cvxpy", _cvxpy)],
+    "Small routed": [
+        replace(_OURS, budgets=()),
+        Solver("cvxpy with SCS", "cvxpy", _cvxpy),
+    ],
 }

@@ -46,26 +46,30 @@ def accelerated(
     """
     memory = int(np.clip(_MEMORY_BYTES // (2 * state.nbytes), 2, memory))
     moves, turns = np.zeros((2, memory, state.size))
-    gram = np.zeros((memory, memory))
+    gram, overlaps = np.zeros((memory, memory)), np.zeros(memory)
     change, point, multiplier = mapping(state)
-    stored = 0
+    stored, energy = 0, np.vdot(change, change)
     while True:
         yield point, multiplier
         used = min(stored, memory)
-        trial = state + change
-        trace, energy = np.trace(gram[:used, :used]), np.vdot(change, change)
+        move, trace = change, np.trace(gram[:used, :used])
         if trace > 0:
             # In a steady drift the turns are rounding error: the energy keeps the leap bounded.
             system = gram[:used, :used] + (1e-10 * trace + 1e-8 * energy) * np.eye(used)
-            mix = np.linalg.solve(system, turns[:used] @ change.ravel())
-            trial -= (mix @ moves[:used]).reshape(state.shape)
+            move = (np.linalg.solve(system, overlaps[:used]) @ moves[:used]).reshape(state.shape)
+            np.subtract(change, move, out=move)
+        trial = state + move
         new_change, new_point, new_multiplier = mapping(trial)
-        if trace > 0 and np.vdot(new_change, new_change) > energy:
+        new_energy = np.vdot(new_change, new_change)
+        if trace > 0 and new_energy > energy:
             stored = 0
             continue
-        slot = stored % memory
-        turns[slot] = (new_change - change).ravel()
-        moves[slot] = (trial - state).ravel() + turns[slot]
-        gram[slot] = gram[:, slot] = turns @ turns[slot]
+        slot, used = stored % memory, min(stored + 1, memory)
+        np.subtract(new_change, change, out=turns[slot].reshape(state.shape))
+        np.add(move.ravel(), turns[slot], out=moves[slot])
+        gram[slot, :used] = gram[:used, slot] = turns[:used] @ turns[slot]
+        # The change has moved by the last turn, so its overlaps need no pass over the others.
+        overlaps[:used] += gram[slot, :used]
+        overlaps[slot] = turns[slot] @ new_change.ravel()
         state, change, point, multiplier = trial, new_change, new_point, new_multiplier
-        stored += 1
+        stored, energy = stored + 1, new_energy

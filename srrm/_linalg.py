@@ -1,5 +1,6 @@
 """Linear algebra that the solvers share, by way of the short side where that is accurate."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from srrm._types import Array, Matrix
 
 # A Gram matrix resolves singular values near τ to about 1e-16·(σ₁/τ)² of τ.
 _GRAM_RANGE = 1e3
+# From this many rows, all eigenvalues cost more than a proof about the largest.
+_BOUND_FROM, _KRYLOV_DEPTH = 200, 4
 
 
 def dense(matrix: Matrix) -> Array:
@@ -42,6 +45,35 @@ def spectral_norm(matrix: Matrix) -> float:
     # NumPy's, for SciPy has a second pool of BLAS threads, and the two would compete.
     values = np.linalg.eigvalsh(gram)
     return float(np.sqrt(max(values[-1], 0)))
+
+
+def spectral_bound(matrix: Array, left: Array, right: Array, expected: float) -> float:
+    """Return the largest singular value, or a proven upper bound within 1e-8 of it.
+
+    It is fast if that value is near ``expected``, with vectors near the range of ``left`` and
+    ``right``: a Krylov space then finds it, and a Cholesky factor shows that none is larger.
+    """
+    guess = left if matrix.shape[0] <= matrix.shape[1] else right
+    size, rank = guess.shape
+    if size < _BOUND_FROM or not 0 < 2 * _KRYLOV_DEPTH * rank <= size:
+        return spectral_norm(matrix)
+    gram = short_gram(matrix)
+    blocks = [np.linalg.qr(guess)[0]]
+    for _ in range(_KRYLOV_DEPTH - 1):
+        blocks.append(gram @ blocks[-1] / expected**2 - blocks[-1])
+    space = np.linalg.qr(np.hstack(blocks))[0]
+    found = np.linalg.eigvalsh(space.T @ (gram @ space))[-1]
+    distance = abs(found / expected**2 - 1)
+    if distance < 1e-3:
+        # The margin stays small beside the distance, which is what a duality gap measures.
+        bound = found * (1 + min(distance / 20, 2e-8) + 1e-13)
+        diagonal = gram.diagonal().copy()
+        np.fill_diagonal(np.negative(gram, out=gram), bound - diagonal)
+        with suppress(np.linalg.LinAlgError):
+            np.linalg.cholesky(gram.T)  # the order that LAPACK reads
+            return float(np.sqrt(bound))
+        np.fill_diagonal(np.negative(gram, out=gram), diagonal)
+    return float(np.sqrt(max(np.linalg.eigvalsh(gram)[-1], 0)))
 
 
 def column_norms(matrix: Matrix) -> Array:

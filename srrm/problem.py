@@ -1,14 +1,15 @@
 """The convex problem that every solver minimises, and the proof that an answer does."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
 from srrm import _checks
-from srrm._linalg import factored_singular_values, spectral_norm
+from srrm._linalg import factored_singular_values, spectral_bound, spectral_norm
 from srrm._types import Array, Mask, Matrix
 from srrm.penalties import Penalty, _as_penalty
 
@@ -73,18 +74,24 @@ class Problem:
         sparse = np.zeros(shape) if sparse is None else _checks.as_answer(sparse, "sparse", shape)
         if self.lam_sparse is None and sparse.any():
             raise ValueError("This problem has no sparse part. Give it a lam_sparse.")
-        return self._score(low_rank, np.linalg.svd(low_rank, compute_uv=False).sum(), sparse)
+        nuclear_norm = np.linalg.svd(low_rank, compute_uv=False).sum()
+        return self._score(self._residual(low_rank, sparse), nuclear_norm, sparse, spectral_norm)
 
     def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
-        return self._score(left @ right.T, factored_singular_values(left, right).sum(), sparse)
+        low_rank = left @ right.T
+        residual = self._residual(low_rank, sparse, out=low_rank)
+        # Near the optimum, the residual's leading singular vectors are those of X.
+        norm = partial(spectral_bound, left=left, right=right, expected=self.lam_rank)
+        return self._score(residual, factored_singular_values(left, right).sum(), sparse, norm)
 
-    def _score(self, low_rank: Array, nuclear_norm: float, sparse: Array) -> Score:
-        residual = self._residual(low_rank, sparse)
+    def _score(
+        self, residual: Array, nuclear_norm: float, sparse: Array, norm: Callable[[Array], float]
+    ) -> Score:
         energy = float(np.einsum("ij,ij->", residual, residual))
         objective = energy / 2 + self.lam_rank * float(nuclear_norm)
         if not np.isfinite(objective):
             return Score(np.inf, np.inf, np.inf)
-        excess = certificate = spectral_norm(residual) / self.lam_rank
+        excess = certificate = norm(residual) / self.lam_rank
         if self.lam_sparse is not None:
             objective += self.lam_sparse * self.penalty._value(sparse)
             excess = max(
@@ -96,9 +103,9 @@ class Problem:
         dual = shrink * overlap - shrink**2 * energy / 2
         return Score._from_bound(objective, dual, certificate)
 
-    def _residual(self, low_rank: Array, sparse: Array) -> Array:
+    def _residual(self, low_rank: Array, sparse: Array, out: Array | None = None) -> Array:
         """Return P_Ω(Y − X − RA)."""
-        residual = self._loads - low_rank
+        residual = np.subtract(self._loads, low_rank, out=out)
         if self.lam_sparse is not None:
             residual -= self._to_links(sparse)
         return self._masked(residual)

@@ -1,10 +1,14 @@
 """The fit of every time step when each row is its own flow: robust PCA and completion."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from srrm._kernels import huber
 from srrm._kernels.jit import in_parallel
+from srrm._loop import Iterate
 from srrm._types import Array
+from srrm.central import _sweeps
 from srrm.central._fit import VECTOR_SPEED, Fit
 from srrm.problem import Problem
 
@@ -13,7 +17,12 @@ class DirectFit(Fit):
     """The fit without routing. The problem is then symmetric, and P spans its short side."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, transposed=problem._loads.shape[0] > problem._loads.shape[1])
+        super().__init__(problem, transposed=problem._loads.shape[0] >= problem._loads.shape[1])
+
+    def first_steps(self, tol: float) -> Iterator[Iterate]:
+        yield from _sweeps.steps(self, tol)
+        if self.basis.size and self.lam_sparse < np.inf:  # `work` depends on them
+            self.counts[:] = np.count_nonzero(self.sparse(), axis=1 if self.transposed else 0)
 
     def sparse(self) -> Array:
         if np.isinf(self.lam_sparse):
@@ -21,8 +30,10 @@ class DirectFit(Fit):
         else:
             sparse = self.weights @ self.basis.T
             np.subtract(self.loads, sparse, out=sparse)
-            sparse *= self.observed
-            sparse -= np.clip(sparse, -self.lam_sparse, self.lam_sparse)
+            if self.n_observed < sparse.size:
+                sparse *= self.observed
+            for rows in np.array_split(sparse, 1 + sparse.size // 2**16):  # each stays in the cache
+                rows -= rows.clip(-self.lam_sparse, self.lam_sparse)
         return sparse if self.transposed else sparse.T
 
     def work(self) -> float:

@@ -5,10 +5,12 @@ What is left is a smooth function of P alone, with gradient lam_rank·P − EQ.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
+from srrm._loop import Iterate
 from srrm._types import Array
 from srrm.problem import Problem
 
@@ -34,8 +36,12 @@ class Fit(ABC):
         self.lam_rank, self.lam_sparse = problem.lam_rank, problem.lam_sparse or np.inf
         n_bins, n_links = self.loads.shape
         self.basis, self.weights = np.zeros((n_links, 0)), np.zeros((n_bins, 0))
-        self.residual = self.loads.copy()
         self.counts, self.costs = np.zeros(n_bins, np.int64), np.zeros(n_bins)
+
+    @cached_property
+    def residual(self) -> Array:
+        """E of the last fit; the loads before the first."""
+        return self.loads.copy()
 
     def __call__(self, basis: Array) -> tuple[float, Array]:
         """Fit every step to ``basis``; return the cost and its gradient."""
@@ -51,6 +57,10 @@ class Fit(ABC):
     def factors(self) -> tuple[Array, Array]:
         """Return P and Q, as the problem is oriented."""
         return (self.weights, self.basis) if self.transposed else (self.basis, self.weights)
+
+    def first_steps(self, tol: float) -> Iterator[Iterate]:
+        """Yield steps that cost less than a fit, if there are any, and move to the last."""
+        return iter(())
 
     def screen(self) -> None:  # noqa: B027
         """Choose the flows that the next fits may use, if they do not use them all."""

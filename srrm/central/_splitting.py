@@ -46,13 +46,22 @@ class _Direct(Splitting):
         problem, step = self.problem, self.step
         left, right = shrink_singular_values(state, step * problem.lam_rank)
         low_rank = left @ right.T
-        misfit = problem._masked(problem._loads - 2 * low_rank + state)
-        multiplier = (misfit - problem._prox_sparse(misfit, 1 + step)) / (1 + step)
+        change = low_rank - state
+        multiplier = problem._loads - low_rank
+        multiplier -= change
+        multiplier *= 1 / (1 + step)
+        problem._masked(multiplier)
+        if problem.lam_sparse is not None and problem.penalty.rows:
+            multiplier -= problem._prox_sparse(multiplier, 1)
+        elif problem.lam_sparse is not None:
+            cut = problem.lam_sparse * problem.penalty.cells
+            multiplier.clip(-cut, cut, out=multiplier)
+        change += step * multiplier
 
         def best_sparse() -> Array:
             return problem._prox_sparse(problem._masked(problem._loads - low_rank), 1)
 
-        return low_rank + step * multiplier - state, Iterate(left, right, best_sparse), multiplier
+        return change, Iterate(left, right, best_sparse), multiplier
 
 
 class _Routed(Splitting):

@@ -30,6 +30,7 @@ def steps(fit: Fit, tol: float, most_work: float) -> Iterator[Iterate]:
     """Yield iterates from ``fit``'s own start; end if stuck, or if a fit exceeds ``most_work``."""
     lam_rank, lam_sparse = fit.lam_rank, fit.lam_sparse
     rng = np.random.default_rng(0)
+    yield from fit.first_steps(tol)
     if fit.basis.shape[1] == 0:
         lead = _new_directions(fit.residual, fit.basis, 1, rng, exact=False)
         factor = float(np.linalg.norm(fit.residual @ lead)) / lam_rank
@@ -42,6 +43,8 @@ def steps(fit: Fit, tol: float, most_work: float) -> Iterator[Iterate]:
             for _ in islice(_descend(fit), _ROUGH_STEPS + 1):
                 yield Iterate(*fit.factors(), fit.sparse, due=False)
         fit.lam_rank, fit.lam_sparse = lam_rank, lam_sparse
+    elif fit.work() > most_work:
+        return
     else:
         fit.screen()
         fit(fit.basis)
