@@ -1,10 +1,10 @@
 """One pass of cyclic coordinate descent over the flows of each time step."""
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import in_place
 from srrm._types import Array, Indices, Mask
 
 
-@compiled
+@in_place
 def sweep(
     first: int,
     last: int,
@@ -35,7 +35,7 @@ def sweep(
                     error[links[entry]] -= (new - old) * shares[entry] * seen[links[entry]]
 
 
-@compiled
+@in_place
 def sweep_gram(
     first: int, last: int, gram: Array, offset: int, lam_sparse: float, sparse: Array, pulls: Array
 ) -> int:

@@ -1,6 +1,8 @@
 """Compile a loop, and share its range among threads."""
 
+import gc
 import json
+import logging
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +12,12 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+
+from srrm._kernels.linking import helper
+
+_LOG = logging.getLogger("srrm")
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -26,8 +34,13 @@ def compiled(function: Callable[..., Any]) -> Any:
     return _jit(function, **_OPTIONS)
 
 
+def in_place(function: Callable[..., Any]) -> Any:
+    """The same, but sooner, for a loop that makes and returns no array."""
+    return _jit(function, **_OPTIONS, _nrt=False)
+
+
 def compiled_exactly(function: Callable[..., Any]) -> Any:
-    """The same, with arithmetic in the order written."""
+    """As `compiled`, with arithmetic in the order written."""
     return _jit(function)
 
 
@@ -36,15 +49,67 @@ def inner(function: Callable[..., Any]) -> Any:
 
     Without an entry from Python and without reference counts, it compiles and runs faster.
     """
-    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(**_OPTIONS, **bare)(function)
+    return helper(function, **_OPTIONS, _nrt=False)
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
-    kernel = numba.njit(**options)(function)
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    kernel = _Kernel(function, options)
     with suppress(RuntimeError):  # no folder can be written
         kernel._cache = _Cache(function, options)  # what cache=True does
     return kernel
+
+
+class _Kernel(CPUDispatcher):
+    """A loop that Python calls. Compiled code calls its twin, which is quicker to compile."""
+
+    elsewhere: Any = None  # a process that is filling the cache
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self._twin = helper(function, **options)
+        flags = {**options, "nopython": True, "no_cfunc_wrapper": True}
+        super().__init__(function, locals={}, targetoptions=flags, pipeline_class=_Announced)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
+
+    def uncached(self) -> bool:
+        """Whether there is no code yet, and a cache that could hold it."""
+        if self.overloads or not isinstance(self._cache, _Cache):
+            return False
+        with suppress(OSError):
+            return not self._cache._cache_file._load_index()
+        return False
+
+    def compile(self, sig: Any) -> Any:
+        if self.elsewhere is not None:
+            _announce()
+            self.elsewhere.wait()
+        collecting = gc.isenabled()
+        gc.disable()  # searching the compiler's many objects would take a tenth of the time
+        try:
+            return super().compile(sig)
+        finally:
+            if collecting:
+                gc.enable()
+
+
+class _Announced(Compiler):
+    """numba's compiler, which runs only if the cache lacks the code."""
+
+    def compile_extra(self, func: Any) -> Any:
+        _announce()
+        return super().compile_extra(func)
+
+
+def _announce() -> None:
+    _LOG.info(
+        "Compiling for this machine, which takes some seconds. Later runs reuse the result if "
+        "it can be stored.",
+        extra={"compiling": True},
+    )
 
 
 class _Cache(FunctionCache):

@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import issparse
 
-from srrm._kernels.jit import compiled, in_parallel
+from srrm._kernels.jit import in_parallel, in_place
 from srrm._types import Array, Matrix
 
 # Below this share of non-zeros, adding rows one by one beats BLAS.
 _FEW = 0.06
 
 
-@compiled
+@in_place
 def _add_rows(first: int, last: int, out: Array, scale: float, flows: Array, matrix: Array) -> None:
     for t in range(first, last):
         total = out[t]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srrm._kernels.jit import compiled, in_parallel
+from srrm._kernels.jit import in_parallel, in_place
 from srrm._kernels.products import Routes, add_product
 from srrm._kernels.quartic import best_step
 from srrm._types import Array
@@ -19,7 +19,7 @@ from srrm._types import Array
 Terms = tuple[Array, ...]
 
 
-@compiled
+@in_place
 def _respond(
     first: int, last: int, sparse: Array, pulls: Array, norms: Array, cut: float
 ) -> tuple[float, int]:
@@ -37,7 +37,7 @@ def _respond(
     return slope, nonzeros
 
 
-@compiled
+@in_place
 def _blend(first: int, last: int, values: Array, target: Array, step: float) -> None:
     for t in range(first, last):
         row, goal = values[t], target[t]

@@ -38,9 +38,11 @@ def _dual_simplex(tableau: Array, values: Array, weights: Array, answer: Array) 
     slack of sign 0 in each row, and ends when each basic value has its constraint's sign.
     """
     n_rows, n_columns = tableau.shape
-    basic, signs = np.full(n_rows, -1), np.zeros(n_rows)
-    prices = np.zeros(n_columns)  # Mᵀu
-    negligible = 1e-11 * np.abs(values).max()
+    basic, signs = np.empty(n_rows, np.int64), np.zeros(n_rows)
+    prices, scaled = np.zeros(n_columns), np.zeros(n_columns)  # Mᵀu, and the pivot's row
+    negligible = 0.0
+    for i in range(n_rows):  # array expressions and slices take long to compile
+        basic[i], negligible = -1, max(negligible, 1e-11 * abs(values[i]))
     for _ in range(_PIVOTS_PER_ROW * n_rows):
         row, worst = -1, negligible
         for i in range(n_rows):
@@ -65,14 +67,16 @@ def _dual_simplex(tableau: Array, values: Array, weights: Array, answer: Array) 
             return False
         pivot = tableau[row, column]
         basic[row], signs[row] = column, np.sign(direction * pivot)
-        scaled = tableau[row] / pivot
         value = values[row] / pivot
         for j in range(n_columns):
+            scaled[j] = tableau[row, j] / pivot
             prices[j] += step * direction * tableau[row, j]
         for i in range(n_rows):
             factor = tableau[i, column]
             values[i] -= factor * value
             for j in range(n_columns):
                 tableau[i, j] -= factor * scaled[j]
-        tableau[row], values[row] = scaled, value
+        for j in range(n_columns):
+            tableau[row, j] = scaled[j]
+        values[row] = value
     return False

@@ -14,15 +14,17 @@ __all__ = ["main"]
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command with ``args``, or with the process's own, and return its exit status."""
+    from srrm._kernels import ahead
     from srrm.cli._app import app
     from srrm.cli._flags import as_flags, explain
-    from srrm.cli._terminal import say
+    from srrm.cli._terminal import noting_compilation, say
 
     args = list(sys.argv[1:] if args is None else args) or ["--help"]
     if hasattr(sys.stdout, "reconfigure"):  # a name may be outside the terminal's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), ExitStack() as stack:
+    with warnings.catch_warnings(), noting_compilation(), ExitStack() as stack:
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {as_flags(str(message))}")
+        stack.callback(ahead.ALLOWED.reset, ahead.ALLOWED.set(True))
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _leave))
         try:

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 
 # Control codes, lone surrogates, non-characters, and marks that reverse the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -36,19 +36,44 @@ class _Latest(logging.Handler):
     text = ""
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.text = f": {record.getMessage()}"
+        if not hasattr(record, "compiling"):
+            self.text = f": {record.getMessage()}"
+
+
+class _Compiling(logging.Handler):
+    """Says once that the library compiles."""
+
+    said = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if hasattr(record, "compiling") and not self.said:
+            self.said = True
+            say(f"note: {record.getMessage()}")
+
+
+@contextmanager
+def _listening(handler: logging.Handler) -> Iterator[None]:
+    log = logging.getLogger("srrm")
+    with ExitStack() as stack:
+        stack.callback(log.setLevel, log.level)
+        stack.callback(log.removeHandler, handler)
+        log.setLevel(logging.INFO)
+        log.addHandler(handler)
+        yield
+
+
+def noting_compilation() -> AbstractContextManager[None]:
+    """Say why a first run is slow."""
+    return _listening(_Compiling())
 
 
 @contextmanager
 def progress(task: str) -> Iterator[None]:
     """Show a spinner on a terminal; elsewhere, write a line every few seconds."""
-    log, latest, done = logging.getLogger("srrm"), _Latest(), threading.Event()
+    latest, done = _Latest(), threading.Event()
     began = time.monotonic()
     with ExitStack() as stack:
-        stack.callback(log.setLevel, log.level)
-        stack.callback(log.removeHandler, latest)
-        log.setLevel(logging.INFO)
-        log.addHandler(latest)
+        stack.enter_context(_listening(latest))
         show, pause = say, _LINE_SECONDS
         if sys.stderr.isatty():
             from rich.console import Console

@@ -5,7 +5,7 @@ Links are the last axis of each array, so that the loops over them vectorise.
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import compiled, in_place, inner
 from srrm._types import Array, Indices, Mask
 
 # Places in ``numbers``. Checkpoints store them in this order. A weight of 0 is left out.
@@ -26,7 +26,7 @@ _ANCHOR = 1e-4  # a direction that decayed to exactly zero could never grow agai
 _ETA = 2.0
 
 
-@compiled
+@in_place
 def prepare(
     y: Array,
     numbers: Array,
@@ -140,7 +140,7 @@ def learn(
     return cost
 
 
-@compiled
+@inner
 def _dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(a.size):
@@ -148,15 +148,16 @@ def _dot(a: Array, b: Array) -> float:
     return total
 
 
-@compiled
+@inner
 def _combine(basis: Array, q: Array, out: Array) -> None:
-    out[:] = 0.0
+    for i in range(out.size):
+        out[i] = 0.0
     for k in range(q.size):
         for i in range(out.size):
             out[i] += q[k] * basis[k, i]
 
 
-@compiled
+@inner
 def _weights(numbers: Array, n_links: int, n_seen: int) -> tuple[float, float]:
     noise = numbers[NOISE] * np.sqrt(n_seen / n_links)
     edge = np.sqrt(numbers[MEMORY]) + np.sqrt(n_links)  # of the remembered noise's spectrum
@@ -168,7 +169,7 @@ def _weights(numbers: Array, n_links: int, n_seen: int) -> tuple[float, float]:
     )
 
 
-@compiled
+@inner
 def _start(numbers: Array, planes: Array, grams: Array, level: float, lam_rank: float) -> None:
     """Put P[0] in the data's units. With s_l[0] = 0, as printed, P[t] would keep rank one."""
     _, rank, n_links = planes.shape
@@ -181,7 +182,7 @@ def _start(numbers: Array, planes: Array, grams: Array, level: float, lam_rank: 
     numbers[MU], numbers[K] = lam_rank, 1.0
 
 
-@compiled
+@inner
 def _fade(planes: Array, grams: Array, link: int, factor: float) -> None:
     for k in range(planes.shape[1]):
         planes[CARRIED, k, link] *= factor
@@ -202,7 +203,7 @@ def _follow_noise(y: Array, nominal: Array, numbers: Array) -> None:
     numbers[NOISE] *= (noise / numbers[NOISE]) ** _NOISE_RATE
 
 
-@compiled
+@inner
 def _follow_flows(
     sparse: Array, starts: Indices, shares: Array, caution: Array, scaled: Array
 ) -> None:
@@ -221,7 +222,7 @@ def _follow_flows(
             scaled[entry] = shares[entry] / caution[flow]
 
 
-@compiled
+@inner
 def _select(values: Array, size: int, place: int) -> float:
     """Return the value that sorting would put at ``place``; NumPy's takes long to compile."""
     low, high = 0, size
@@ -238,7 +239,7 @@ def _select(values: Array, size: int, place: int) -> float:
         low, high = (below + 1, high) if below < place else (low, below)
 
 
-@compiled
+@inner
 def _refactor(
     planes: Array,
     grams: Array,
@@ -293,7 +294,7 @@ def _add_rank_one(planes: Array, lower: Array, seen: Array, target: Array, q: Ar
                 lower[j, k, i], extra[j, i] = cos[i] * a + sin[i] * b, cos[i] * b - sin[i] * a
 
 
-@compiled
+@inner
 def _solve_rows(planes: Array, lower: Array, lam_rank: float) -> None:
     """Solve (13) for each row of P."""
     _, rank, n_links = planes.shape

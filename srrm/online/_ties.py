@@ -14,7 +14,13 @@ def split_evenly(y: Array, starts: Indices, links: Indices, shares: Array, spars
     independent, so no two of them share a group.
     """
     route, group = np.zeros(y.size), np.empty(sparse.size, np.int64)
-    for flow in np.flatnonzero(sparse):
+    flagged, n_flagged = np.empty(sparse.size, np.int64), 0
+    for flow in range(sparse.size):  # np.flatnonzero takes long to compile
+        if sparse[flow] != 0:
+            flagged[n_flagged] = flow
+            n_flagged += 1
+    for turn in range(n_flagged):
+        flow = flagged[turn]
         length = 0
         for entry in range(starts[flow], starts[flow + 1]):
             if shares[entry] != 0 and not np.isnan(y[links[entry]]):

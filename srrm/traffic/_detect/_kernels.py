@@ -8,11 +8,15 @@ is a rank-one change of K, which is kept as a list of corrections to that of a n
 Plain loops stand for slices and array expressions, each of which takes long to compile.
 """
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from srrm._kernels.jit import compiled
+from srrm._kernels import ahead
+from srrm._kernels.jit import in_place, inner
+from srrm._linalg import by_columns
 from srrm._types import Array, Indices, Mask
 
 Routes = tuple[Indices, Indices, Array]
@@ -25,38 +29,73 @@ _NEGLIGIBLE = 2e-4  # a class this unlikely is not worth an exponential
 _SEEN = 1e-6  # below this share of its usual stiffness, a flow has no observed link
 
 
-@compiled
+@inner
 def _excess(size: float, bar: float, variance: float) -> float:
     """Return about the chance that a Gaussian of this mean is beyond a bar known to a sixth."""
     short = (bar - abs(size)) / np.sqrt(variance + bar * bar / 36)
     return 1 / (1 + np.exp(min(1.7 * short, 50.0)))
 
 
-@compiled
-def standardize(
+def standardize(first: int, last: int, *bins: Any) -> None:
+    """Turn ``pulls`` (time × flows) into q/√s given the observed links; NaN if there are none.
+
+    ``bins`` is ``precision`` to ``routes``, as `_visit` names them.
+    """
+    _standardize(first, last, _workspace(bins, 0), *bins[1:])
+
+
+def visit(first: int, last: int, *arguments: Any) -> None:
+    """Call `_visit` with a workspace; ``arguments`` is ``precision``, then ``stiffness`` on."""
+    odds = np.empty(arguments[6].size)
+    _visit(first, last, _workspace(arguments, _MOST_MOVES), odds, *arguments[1:])
+
+
+def compiling_ahead() -> AbstractContextManager[None]:
+    """Let a second process compile the longest kernel, if it needs compiling."""
+    return ahead.compiling(_visit, _visit_nothing)
+
+
+def _visit_nothing() -> None:
+    """Call `visit` on no bins, with the types that the sampler passes."""
+    row, table, small = np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0), np.int8)
+    routes = by_columns(csc_array((1, 1)))
+    bins = table, row, table, table, table > 0, routes
+    prior = row, table, np.zeros((0, 0, 0)), row, small, np.zeros(0, np.int64), 0
+    visit(0, 0, *bins, *prior, small, table, table, table.astype(np.uint32))
+
+
+def _workspace(bins: tuple[Any, ...], moves: int) -> State:
+    """Return a state with room for any bin's missing links, and for this many changes of class."""
+    precision, stiffness, _, _, missing = bins[:5]
+    room = moves + np.count_nonzero(missing, axis=1).max(initial=0)
+    q, s = np.empty((2, stiffness.size))
+    return precision, q, s, np.empty((room, len(precision))), np.empty(room)
+
+
+@in_place
+def _standardize(
     first: int,
     last: int,
-    precision: Array,
+    state: State,
     stiffness: Array,
     pulls: Array,
     residual: Array,
     missing: Mask,
     routes: Routes,
 ) -> None:
-    """Turn ``pulls`` (time × flows) into q/√s given the observed links; NaN if there are none."""
-    spare = np.int64(0)  # a literal would compile its own copy of _open
+    q, s = state[1], state[2]
     for t in range(first, last):
-        state, _ = _open(precision, stiffness, pulls[t], residual[t], missing[t], routes, spare)
+        _open(state, stiffness, pulls[t], residual[t], missing[t], routes)
         for f in range(stiffness.size):
-            seen = state[2][f] > _SEEN * stiffness[f]
-            pulls[t, f] = state[1][f] / np.sqrt(state[2][f]) if seen else np.nan
+            pulls[t, f] = q[f] / np.sqrt(s[f]) if s[f] > _SEEN * stiffness[f] else np.nan
 
 
-@compiled
-def visit(
+@in_place
+def _visit(
     first: int,
     last: int,
-    precision: Array,
+    state: State,
+    odds: Array,
     stiffness: Array,
     pulls: Array,
     residual: Array,
@@ -80,11 +119,12 @@ def visit(
     the prior. Writes ``classes``; for each sweep adds P(|x| > bar) to ``chances`` and E[x] to
     ``sizes``, and shifts a bit into ``votes`` that says whether the sampled x passed the bar.
     """
-    odds, spare = np.empty(means.size), np.int64(_MOST_MOVES)
+    q, s = state[1], state[2]
+    every, deviant = np.int64(0), np.int64(1)  # each literal would compile its own _odds
     for t in range(first, last):
         np.random.seed(seeds[t])  # noqa: NPY002 (a stream per bin, whatever the thread count)
-        state, n = _open(precision, stiffness, pulls[t], residual[t], missing[t], routes, spare)
-        q, s, now, room = state[1], state[2], classes[t], state[4].size
+        n = _open(state, stiffness, pulls[t], residual[t], missing[t], routes)
+        now, room = classes[t], n + _MOST_MOVES
         for f in range(now.size):
             now[f] = 0
         # One flow at a time from the last answer, a chain rarely leaves a wrong explanation.
@@ -93,7 +133,7 @@ def visit(
             if f < 0:
                 break
             doubt = max(1 / s[f] - variances[f, 0], 1e-12 / s[f])
-            _odds(q[f] / s[f], doubt, means, variances[f], weights[f, context[t, f]], 1, odds)
+            _odds(q[f] / s[f], doubt, means, variances[f], weights[f, context[t, f]], deviant, odds)
             now[f] = c = _draw(odds)
             _move(state, n, routes, f, means[c], variances[f, c] - variances[f, 0])
             n += 1
@@ -105,7 +145,7 @@ def visit(
                 old = now[f]
                 seen = q[f] / s[f] + means[old]
                 doubt = max(1 / s[f] - variances[f, old], 1e-12 / s[f])
-                _odds(seen, doubt, means, variances[f], weights[f, context[t, f]], 0, odds)
+                _odds(seen, doubt, means, variances[f], weights[f, context[t, f]], every, odds)
                 new = _draw(odds)
                 for c in range(means.size):
                     if odds[c] > 1e-6:
@@ -122,24 +162,15 @@ def visit(
                     n += 1
 
 
-@compiled
+@inner
 def _open(
-    precision: Array,
-    stiffness: Array,
-    pulls: Array,
-    residual: Array,
-    missing: Mask,
-    routes: Routes,
-    spare: Any,
-) -> tuple[State, Any]:
-    """Return the state of a bin with all flows normal; a missing link has infinite noise."""
-    room, q, s = spare, np.empty(pulls.size), np.empty(pulls.size)
-    for link in range(missing.size):
-        room += missing[link]
+    state: State, stiffness: Array, pulls: Array, residual: Array, missing: Mask, routes: Routes
+) -> Any:
+    """Make all flows normal, and count the missing links, each of which has infinite noise."""
+    precision, q, s, vectors, gains = state
     for f in range(pulls.size):
         q[f], s[f] = pulls[f], stiffness[f]
-    vectors, gains = np.empty((room, missing.size)), np.empty(room)
-    state, n = (precision, q, s, vectors, gains), np.int64(0)
+    n = np.int64(0)  # a literal would compile its own copy of _spread
     for link in range(missing.size):
         if not missing[link]:
             continue
@@ -152,10 +183,10 @@ def _open(
             pull += vectors[n, i] * residual[i]
         _spread(state, n, routes, gains[n] * pull)
         n += 1
-    return state, n
+    return n
 
 
-@compiled
+@inner
 def _suspect(
     q: Array,
     s: Array,
@@ -176,16 +207,17 @@ def _suspect(
     for f in range(q.size):
         if classes[f] == 0 and s[f] > _SEEN * usual[f] and q[f] ** 2 > least * s[f]:
             prior, doubt = weights[f, context[f]], max(1 / s[f] - variances[f, 0], 1e-12 / s[f])
-            value = _odds(q[f] / s[f], doubt, means, variances[f], prior, 1, odds)
+            value = _odds(q[f] / s[f], doubt, means, variances[f], prior, np.int64(1), odds)
             value += q[f] ** 2 / s[f] / 2 - np.log(prior[0] * np.sqrt(s[f]))
             if value > 0:
-                value = value / _HEAT + np.random.gumbel(0.0, 1.0)  # noqa: NPY002
+                gumbel = -np.log(-np.log(1 - np.random.random()))  # noqa: NPY002
+                value = value / _HEAT + gumbel
                 if value > best_value:
                     best, best_value = f, value
     return best
 
 
-@compiled
+@inner
 def _odds(
     seen: float, doubt: float, means: Array, variances: Array, prior: Array, first: int, out: Array
 ) -> float:
@@ -203,7 +235,7 @@ def _odds(
     return np.log(total) - least if first else 0.0
 
 
-@compiled
+@inner
 def _draw(odds: Array) -> int:
     left = np.random.random()  # noqa: NPY002
     likeliest = 0
@@ -216,7 +248,7 @@ def _draw(odds: Array) -> int:
     return likeliest
 
 
-@compiled
+@inner
 def _move(state: State, n: int, routes: Routes, flow: int, mean: float, variance: float) -> None:
     """Add to a flow's mean and variance, as correction ``n`` (Sherman and Morrison)."""
     precision, q, s, vectors, gains = state
@@ -231,7 +263,7 @@ def _move(state: State, n: int, routes: Routes, flow: int, mean: float, variance
     _spread(state, n, routes, mean + gains[n] * (q[flow] - mean * s[flow]))
 
 
-@compiled
+@inner
 def _spread(state: State, n: int, routes: Routes, shift: float) -> None:
     """Apply correction ``n`` to every flow's q and s."""
     _, q, s, vectors, gains = state
@@ -245,7 +277,7 @@ def _spread(state: State, n: int, routes: Routes, shift: float) -> None:
         s[f] -= gain * overlap**2
 
 
-@compiled
+@inner
 def _along(routes: Routes, flow: int, vector: Array) -> float:
     starts, links, shares = routes
     total = 0.0
@@ -254,7 +286,7 @@ def _along(routes: Routes, flow: int, vector: Array) -> float:
     return total
 
 
-@compiled
+@inner
 def _add(target: Array, weight: float, vector: Array) -> None:
     for i in range(target.size):
         target[i] += weight * vector[i]

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import compiled, in_place
 from srrm._types import Array
 
 FLAT_WIDTH = 100.0  # the flat class is as dense as a Gaussian of this width at its centre
@@ -24,7 +24,7 @@ _FREED = 1e5  # in variances of the evidence; more would cost K its digits
 _NEGLIGIBLE = -25.0  # a log likelihood at which the flat class is far likelier
 
 
-@compiled
+@in_place
 def start(mixture: Any, sites: Array) -> None:
     """Give each site the mean and variance of its mixture, without the flat class."""
     weights, means, variances = mixture
@@ -37,7 +37,7 @@ def start(mixture: Any, sites: Array) -> None:
         sites[1, cause] = max(second - first**2, 0.0) + 0.01 * variances[cause, 0]
 
 
-@compiled
+@in_place
 def combine(routes: Any, sites: Array, floor: Array, covariance: Array, left: Array) -> None:
     """Add R·diag(variances)·Rᵀ + diag(floor) to ``covariance``, and take R·means from ``left``."""
     starts, links, shares = routes
@@ -107,7 +107,7 @@ def pursue(routes: Any, inverse: Array, forces: Array, sites: Array, n_flows: in
             forces[1, cause] -= step * overlap
 
 
-@compiled
+@in_place
 def refine(mixture: Any, forces: Array, sites: Array, classes: Array, belief: Array) -> None:
     """Write each cause's posterior, and move its site towards one that gives the same moments.
 

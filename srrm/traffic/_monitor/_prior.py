@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import in_place
 from srrm._types import Array
 from srrm.traffic._monitor._state import Stateful
 
@@ -75,7 +75,7 @@ class Prior(Stateful):
         return self.noise, self.carried, self.counts, self.past, self.echoes
 
 
-@compiled
+@in_place
 def _predict(
     state: Any, pooled: Array, n_flows: int, unit: float, contexts: Array, mixture: Any
 ) -> None:
@@ -110,7 +110,7 @@ def _predict(
             variances[cause, k] += doubt + (width * size) ** 2
 
 
-@compiled
+@in_place
 def _learn(
     state: Any, contexts: Array, classes: Array, belief: Array, unit: float, rate: float
 ) -> None:
