@@ -4,6 +4,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# The absolute path of uv, if it should install in place of pip. It is several times faster.
+UV =
 
 .PHONY: figures test lint unit smoke wheel slurm format graph
 
@@ -11,11 +13,15 @@ READY := .venv/.ready
 figures: $(READY)
 	SRRM_RECOVER=1 $(BIN)/snakemake figures/all $(ARGS)
 
-# The wheel leaves a core free, for the target that ALSO names.
+# The unit tests compile the kernels for the rest. Each later stage, and the target that ALSO
+# names, often leaves a core idle, so they run together.
 test: $(READY)
+	$(BIN)/python -m compileall -q -j0 srrm workflow benchmarks
 	$(MAKE) -j2 lint unit
-	$(MAKE) smoke
-	$(MAKE) -j2 wheel $(ALSO)
+	$(MAKE) -j3 smoke wheel $(ALSO)
+
+# The checks start hundreds of processes, each of which would compile its modules again.
+unexport PYTHONDONTWRITEBYTECODE
 
 # Snakemake's Slurm plugin calls scontrol when it loads. Without a config file, scontrol asks
 # DNS for a cluster, and tests stay offline.
@@ -34,8 +40,10 @@ lint: $(READY)
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(SCRATCH) && $(BIN)/snakemake --lint --directory "$$dir"
 
+# Files start in the order that tests/conftest.py gives them.
 unit: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 \
+	--dist loadfile --no-loadscope-reorder --durations 10
 
 smoke: $(READY)
 	$(SCRATCH) && $(call SMOKE,figures/all) && $(CONTROLS) && \
@@ -43,7 +51,7 @@ smoke: $(READY)
 	$(if $(SRRM_DATA),&& $(call SMOKE,figures/claims.csv) traffic=abilene2003 && $(CONTROLS))
 
 wheel: $(READY)
-	PYTHON='$(PYTHON)' tests/check_wheel.sh
+	PYTHON='$(PYTHON)' UV='$(UV)' tests/check_wheel.sh
 
 # Needs root and Slurm: see docs/cluster.md. PAPER=<name> compares that paper and does no more.
 slurm: $(READY)
@@ -64,8 +72,9 @@ format: $(READY)
 $(READY): requirements.txt
 	@test -x $(BIN)/python || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 	{ echo "srrm needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12" >&2; exit 1; }
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
-	$(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e . || \
+	test -x $(BIN)/python || $(PYTHON) -m venv $(if $(UV),--without-pip) .venv || { rm -rf .venv; exit 1; }
+	$(if $(UV),'$(UV)' pip install --quiet --python $(BIN)/python pip -r requirements.txt -e . ||) { \
+	{ $(BIN)/python -m pip --version >/dev/null 2>&1 || $(BIN)/python -m ensurepip; } && \
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .; } || \
 	{ echo "If a package failed to build, delete .venv and name Python 3.11 to 3.13, as in: make PYTHON=python3.12" >&2; exit 1; }
 	touch $@

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -7,6 +8,45 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+
+# Long files start first, so that the workers end together. While the first compiles the solvers'
+# kernels, the next few need none of them, or two workers would compile the same code.
+FIRST = [
+    "central/test_solvers.py",
+    "traffic/estimate/test_backbones.py",
+    "traffic/fill/test_real.py",
+    "traffic/monitor/test_real.py",
+    "traffic/detect/test_real.py",
+    "workflow/",
+    "central/",
+    "traffic/detect/",
+    "decentralized/",
+    "transport/",
+    "online/",
+    "cli/",
+    "test_docs.py",
+    "traffic/",
+    "consensus/",
+    "tomography/",
+    "benchmarks/",
+    "kernels/",
+    "datasets/",
+]
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    def turn(item):
+        name = item.nodeid.removeprefix("tests/")
+        return next((i for i, start in enumerate(FIRST) if name.startswith(start)), len(FIRST))
+
+    items.sort(key=turn)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules and tests, which it would search again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
