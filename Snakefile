@@ -1,6 +1,11 @@
 # Rebuild the papers' figures and check their claims: see docs/pipeline.md.
 # The stages are generate, solve (in workflow/rules/), plot and judge.
+#
+# A rule's priority keeps the cores busy. Timed jobs (4) need them all, so they go before any
+# other can hold one. Then come short jobs that others wait for (3), the longest (2) and the other
+# experiments (1). Plots and claims, which are short, fill the end.
 
+import gc
 import os
 import sys
 from functools import partial
@@ -26,6 +31,8 @@ from workflow.frame.rules import (
 )
 from workflow.frame.runs import NAME, Runs
 from workflow.frame.targets import Targets
+
+gc.freeze()  # spare the collector all that was imported
 
 ENVIRONMENT = f"{workflow.basedir}/environment.yml"
 
@@ -70,6 +77,7 @@ rule dataset_traffic:
         "data/logs/{run}/traffic.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/traffic.{traffic}.tsv"
+    priority: 3
     localrule: True
     conda:
         ENVIRONMENT
@@ -91,6 +99,7 @@ rule dataset_latency:
         "data/logs/{run}/latency.{latency}.log",
     benchmark:
         "data/benchmarks/{run}/latency.{latency}.tsv"
+    priority: 3
     localrule: True
     conda:
         ENVIRONMENT

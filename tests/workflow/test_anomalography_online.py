@@ -3,9 +3,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import srrm
+from srrm.datasets import anomalography_model
+from workflow.frame.job import Job
 from workflow.scripts.anomalography.batch import largest_as_good
 from workflow.scripts.anomalography.experiments.detection import alike
-from workflow.scripts.anomalography.experiments.tracking import average_cost
+from workflow.scripts.anomalography.experiments.tracking import _batch_cost, average_cost
 from workflow.scripts.anomalography.online import past_mean, running_scores
 
 
@@ -47,3 +50,20 @@ def test_flows_look_alike_when_the_link_between_them_is_missing():
     assert seen.T.tolist() == [[1, 1, 1], [1, 1, 0]]
     assert distinct.T.tolist() == [[1, 1, 1], [0, 0, 0]]
     assert shared.T.tolist() == [[1, 0, 0], [1, 1, 0]]
+
+
+def test_the_batch_cost_is_the_objective_where_it_settles():
+    routing = 1.0 * (np.random.default_rng(0).random((8, 12)) < 0.3)
+    sample = anomalography_model(routing, 30, rank=2, density=0.05, noise=0.01, observed=0.8)
+    job = Job("anomalography", "tracking", {"rank_bound": 2, "max_iter": 300}, {"seed": 0})
+    weights = {"lam_rank": 0.36, "lam_sparse": 0.11}
+    options = {"solver": "bcd", "rank": 2, "seed": job.seed("batch"), "record": True, "tol": 0}
+    costs = []
+
+    def settled(state):
+        costs.append(state.objective)
+        return len(costs) > 1 and 0 <= costs[-2] - costs[-1] <= 1e-5 * costs[-1]
+
+    fit = srrm.decompose(sample.loads, routing, **weights, **options, callback=settled)
+    assert 2 < fit.iterations < 300
+    assert _batch_cost(job, sample, 30, weights) == pytest.approx(fit.objective, rel=1e-10)

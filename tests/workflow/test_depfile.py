@@ -73,6 +73,18 @@ def test_another_configuration_is_stale_until_the_first_is_asked_for_again(stale
     assert not stale()
 
 
+def test_a_shared_hash_is_that_of_the_text_and_a_half_written_one_is_ignored(tmp_path, monkeypatch):
+    monkeypatch.setattr(depfile, "_NOTES", tmp_path / "missing" / "notes")
+    alone = depfile._syntax_hash(b"x = 1")
+    monkeypatch.setattr(depfile, "_NOTES", tmp_path)
+    assert depfile._syntax_hash(b"x = 1") == alone
+    (note,) = tmp_path.iterdir()
+    note.write_text(alone[:5])
+    assert depfile._syntax_hash(b"x = 1") == alone != depfile._syntax_hash(b"x = 2")
+    monkeypatch.delattr(depfile, "_syntax")
+    assert depfile._syntax_hash(b"x = 1") == alone
+
+
 def test_an_edit_while_the_job_ran_counts(stale, tmp_path):
     now = time.time()
     os.utime(tmp_path / "m.py", (now - 1, now - 1))

@@ -2,11 +2,13 @@
 
 import json
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from workflow import style
 from workflow.frame import ROOT, claims_table, store
@@ -14,6 +16,7 @@ from workflow.frame.claim import Claim, judge
 from workflow.frame.files import atomic
 from workflow.frame.job import Job
 from workflow.style import _page
+from workflow.style.draws import band
 
 
 def job(name="fig1", preset="default", seed=0, **inputs):
@@ -100,6 +103,27 @@ def test_text_is_not_mathematics_and_figures_are_repeatable(tmp_path):
         figure.suptitle(style.literal(text))
         _page.save(figure, text, [tmp_path / name])
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
+
+
+def test_one_layout_gives_the_picture_that_matplotlib_saves_by_itself(tmp_path):
+    def drawn():
+        figure = Figure(figsize=(3, 1.5), layout="constrained")
+        for ax in figure.subplots(1, 2, sharey=True, width_ratios=[2, 1]):
+            ax.plot([0, 700], [1, 90])
+        return figure
+
+    with matplotlib.rc_context({"savefig.dpi": 60}):
+        _page.save(drawn(), "", [tmp_path / "ours.png"])
+        drawn().savefig(tmp_path / "plain.png", bbox_inches="tight")
+    np.testing.assert_array_equal(imread(tmp_path / "ours.png"), imread(tmp_path / "plain.png"))
+
+
+def test_a_band_spans_the_draws_around_their_median():
+    ax, y = Figure().subplots(), [1, 2, 4, 9, 3, np.nan, 8, 5]
+    band(ax, pd.DataFrame({"x": np.repeat([0, 1], 4), "y": y}), "x", "y", color="black")
+    assert ax.lines[0].get_ydata().tolist() == [3, 5]
+    corners = {*map(tuple, ax.collections[0].get_paths()[0].vertices)}
+    assert corners == {(0, 1), (0, 9), (1, 3), (1, 8)}
 
 
 def test_every_method_can_be_drawn():

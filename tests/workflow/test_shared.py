@@ -4,6 +4,7 @@ from matplotlib.figure import Figure
 
 from srrm.datasets import internet2_like
 from srrm.metrics import roc
+from workflow.shared import curves as tables
 from workflow.shared.baselines import baseline_rocs, cell_scores
 from workflow.shared.curves import best_rank, detection_at, roc_table
 from workflow.shared.labels import pursuit_labels
@@ -47,6 +48,12 @@ def test_pca_flags_one_flow_in_every_bin_before_any_other(planted):
 def test_the_table_is_exact_at_published_rates(planted, rate):
     flows, spikes = planted
     assert detection_at(roc_table(flows, spikes), rate) == roc(flows, spikes).detection_at(rate)
+
+
+@pytest.mark.parametrize("decimals", [0, 1, 12])
+def test_the_curve_is_scikit_learns_with_or_without_ties(planted, decimals):
+    scores, spikes = (planted[0] - 2).round(decimals), planted[1]
+    np.testing.assert_equal(vars(tables.roc(scores, spikes)), vars(roc(scores, spikes)))
 
 
 def test_grid_search_finds_the_bottom_of_a_bowl():

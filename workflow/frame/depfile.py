@@ -16,6 +16,7 @@ import os
 import sys
 import sysconfig
 import time
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -32,6 +33,7 @@ _LIBRARIES = {
 }
 _STANDARD = sysconfig.get_path("stdlib") + os.sep
 _LONG_AGO = 946_684_800  # the year 2000
+_NOTES = Path(".snakemake", "syntax")
 _used: set[str] = set()
 
 
@@ -62,7 +64,8 @@ def update_stamp(stamp: Path, depfile: Path, spec: str, *, upgrades: bool = True
     reason = _why_stale(depfile, spec, upgrades)
     if reason or not stamp.exists():
         # Snakemake ignores a newer input whose checksum it knows, hence the time.
-        write_text(stamp, f"{reason or 'up to date'} ({time.time_ns()})\n")
+        stamp.parent.mkdir(parents=True, exist_ok=True)
+        stamp.write_text(f"{reason or 'up to date'} ({time.time_ns()})\n", encoding="utf-8")
     if not reason:
         # Also takes back the mark that a dry run left, once the edit is undone.
         os.utime(stamp, (_LONG_AGO, _LONG_AGO))
@@ -77,12 +80,29 @@ def fingerprint(name: str) -> str | None:
         if entry:
             content = _entries(path)[entry].encode()
         elif path.suffix == ".py":
-            content = _syntax(path.read_bytes()).encode()
+            return _syntax_hash(path.read_bytes())
         else:
             content = path.read_bytes()
     except (OSError, KeyError, SyntaxError, ValueError):
         return None
+    return _hash(content)
+
+
+def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _syntax_hash(source: bytes) -> str:
+    """Hash a module's syntax tree. That is slow, so jobs share the answer for each exact text."""
+    note = _NOTES / _hash(f"{_FORMAT} {sys.version}".encode() + source)
+    with suppress(OSError, ValueError):
+        if len(known := note.read_text()) == len(note.name):  # else it is still being written
+            return known
+    found = _hash(_syntax(source).encode())
+    with suppress(OSError):  # outside a run, Snakemake's folder is missing
+        _NOTES.mkdir(exist_ok=True)
+        note.write_text(found)
+    return found
 
 
 def _name(path: Path) -> str:
@@ -136,7 +156,7 @@ def _entries(path: Path) -> dict[str, str]:
     import yaml
 
     try:
-        entries = yaml.safe_load(path.read_bytes()) or {}
+        entries = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader)) or {}
     except yaml.YAMLError as error:
         raise ValueError(error) from error
     return {key: json.dumps(value, sort_keys=True) for key, value in entries.items()}

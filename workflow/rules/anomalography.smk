@@ -54,6 +54,7 @@ rule anomalography_network:
         "data/logs/{run}/anomalography/network.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/network.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -76,6 +77,7 @@ rule anomalography_link_counts:
         "data/logs/{run}/anomalography/link_counts.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/link_counts.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -99,6 +101,7 @@ rule anomalography_convergence:
         "data/logs/{run}/anomalography/convergence.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/convergence.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -122,6 +125,7 @@ rule anomalography_detection:
         "data/logs/{run}/anomalography/detection-{observed}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/detection-{observed}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -145,6 +149,7 @@ rule anomalography_labels:
         "data/logs/{run}/anomalography/labels.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/labels.{traffic}.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -168,6 +173,7 @@ rule anomalography_baselines:
         "data/logs/{run}/anomalography/baselines.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/baselines.{traffic}.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -192,6 +198,7 @@ rule anomalography_estimator:
         "data/logs/{run}/anomalography/estimator.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/estimator.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -215,6 +222,7 @@ rule anomalography_tracking:
         "data/logs/{run}/anomalography/tracking.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/tracking.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -248,6 +256,7 @@ rule anomalography_rerouting:
         "data/logs/{run}/anomalography/rerouting.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/rerouting.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -280,6 +289,7 @@ rule anomalography_monitoring:
         "data/logs/{run}/anomalography/monitoring.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/monitoring.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -304,6 +314,7 @@ rule anomalography_own_convergence:
         "data/logs/{run}/anomalography/own/{solver}/convergence.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/own/{solver}/convergence.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -328,6 +339,7 @@ rule anomalography_own_detection:
         "data/logs/{run}/anomalography/own/{solver}/detection.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/own/{solver}/detection.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -352,6 +364,7 @@ rule anomalography_own_estimator:
         "data/logs/{run}/anomalography/own/{solver}/estimator.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/anomalography/own/{solver}/estimator.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

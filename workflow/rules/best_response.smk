@@ -21,6 +21,7 @@ rule best_response_one_per_column:
         "data/logs/{run}/best_response/one_per_column-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/one_per_column-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -44,6 +45,7 @@ rule best_response_long_admm:
         "data/logs/{run}/best_response/long_admm.log",
     benchmark:
         "data/benchmarks/{run}/best_response/long_admm.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -79,6 +81,7 @@ rule best_response_largest_entry:
         "data/logs/{run}/best_response/largest_entry-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/largest_entry-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -102,6 +105,7 @@ rule best_response_row_sum:
         "data/logs/{run}/best_response/row_sum-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/row_sum-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -125,6 +129,7 @@ rule best_response_gaussian:
         "data/logs/{run}/best_response/gaussian-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/gaussian-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -148,6 +153,7 @@ rule best_response_own_one_per_column:
         "data/logs/{run}/best_response/own/{solver}/one_per_column-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/own/{solver}/one_per_column-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -171,6 +177,7 @@ rule best_response_own_largest_entry:
         "data/logs/{run}/best_response/own/{solver}/largest_entry-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/own/{solver}/largest_entry-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -194,6 +201,7 @@ rule best_response_own_row_sum:
         "data/logs/{run}/best_response/own/{solver}/row_sum-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/own/{solver}/row_sum-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -217,6 +225,7 @@ rule best_response_own_gaussian:
         "data/logs/{run}/best_response/own/{solver}/gaussian-{draws}.log",
     benchmark:
         "data/benchmarks/{run}/best_response/own/{solver}/gaussian-{draws}.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm.metrics import relative_error, roc
+from srrm.metrics import relative_error
+from workflow.shared.curves import roc
 from workflow.shared.tuning import grid_search, rank_of
 
 FALSE_ALARM = 0.04  # the operating point of both papers
@@ -24,8 +25,10 @@ def fit_grid(
     fits: dict[tuple[float, ...], srrm.Result] = {}
 
     def score(lam_rank: float, lam_sparse: float) -> dict[str, float]:
+        # The last fit had a larger lam_rank and the same ratio, so nearly the same anomalies.
+        start = [*fits.values()][-1] if lam_rank < max(lam_ranks) else None
         fit = fits[lam_rank, lam_sparse] = srrm.decompose(
-            loads, data["routing"], lam_rank=lam_rank, lam_sparse=lam_sparse, tol=tol
+            loads, data["routing"], lam_rank=lam_rank, lam_sparse=lam_sparse, tol=tol, start=start
         )
         return {
             "detection": roc(np.abs(fit.sparse), truth).detection_at(FALSE_ALARM),

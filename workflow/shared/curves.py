@@ -9,9 +9,22 @@ from srrm import metrics
 FALSE_ALARMS = np.r_[0:100, 100:1000:10, 1000:10000:100] / 10000
 
 
+def roc(scores: np.ndarray, truth_mask: np.ndarray) -> metrics.Roc:
+    """Return `srrm.metrics.roc`'s curve, without the second or two that scikit-learn takes."""
+    scores, truth = metrics._with_labels("scores", scores, truth_mask)
+    if truth.all() or not truth.any():
+        return metrics.roc(scores, truth)  # which says what is wrong
+    thresholds = np.r_[np.unique(scores), np.inf]
+    false_alarm, detection = (
+        (cells.size - np.searchsorted(cells, thresholds)[::-1]) / cells.size
+        for cells in (np.sort(scores[~truth]), np.sort(scores[truth]))
+    )
+    return metrics.Roc(false_alarm, detection, thresholds[::-1])
+
+
 def roc_table(scores: np.ndarray, truth_mask: np.ndarray, **names: object) -> pd.DataFrame:
     """Return the detection rate at each of FALSE_ALARMS, with ``names`` as further columns."""
-    curve = metrics.roc(scores, truth_mask)
+    curve = roc(scores, truth_mask)
     detection = [curve.detection_at(rate) for rate in FALSE_ALARMS]
     return pd.DataFrame({**names, "false_alarm": FALSE_ALARMS, "detection": detection})
 

@@ -4,6 +4,7 @@ Nothing here imports NumPy before `running` has set the limits on threads.
 """
 
 import argparse
+import gc
 import importlib
 import json
 import os
@@ -37,7 +38,10 @@ class Call:
 
     def script(self) -> ModuleType:
         parts = self.source.with_suffix("").parts
-        return importlib.import_module(".".join(("workflow", "scripts", *parts)))
+        module = importlib.import_module(".".join(("workflow", "scripts", *parts)))
+        gc.freeze()
+        gc.enable()
+        return module
 
     def job(self) -> "Job":
         from workflow.frame.job import Job
@@ -50,6 +54,8 @@ class Call:
 @contextmanager
 def running() -> Iterator[Call]:
     """Yield the command line's call. If the block succeeds, record the code that it used."""
+    # Imports make many objects and no garbage: the collector waits until the script is loaded.
+    gc.disable()
     started, parser = time.time(), argparse.ArgumentParser()
     for option in ("script", "name", "threads", "config", "files"):
         parser.add_argument(f"--{option}", default="")
@@ -72,3 +78,4 @@ def running() -> Iterator[Call]:
             raise SystemExit(f"Error: {error}") from None
         raise
     depfile.record(record, args.config, started)
+    gc.freeze()  # or Python would search the libraries' objects several times on its way out

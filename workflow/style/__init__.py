@@ -1,6 +1,7 @@
 """The look of every figure. The plot stage applies figure.mplstyle before it calls ``draw``."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -44,12 +45,17 @@ def method(name: str, **overrides: Any) -> dict[str, Any]:
     """Return a method's label, colour and line, as in ``ax.plot(x, y, **method("bcd"))``."""
     if name in _ADDED:
         return _ADDED[name] | overrides
-    methods = yaml.safe_load(_METHODS.read_bytes())
+    methods = _methods()
     if name not in methods:
         raise KeyError(f"Add {name!r} to workflow/style/methods.yaml, which has {[*methods]}")
     depend_on(_METHODS, name)
     color = methods[name]["color"]
     return {**methods[name], "color": COLORS.get(color, color), **overrides}
+
+
+@cache
+def _methods() -> dict[str, dict[str, Any]]:
+    return yaml.load(_METHODS.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
 
 
 def add_method(name: str, label: str, color: str) -> None:

@@ -1,9 +1,9 @@
 """Draw what varies between draws, and the numbers that a paper prints."""
 
+from statistics import median
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from workflow import style
@@ -14,11 +14,13 @@ def band(ax: Axes, table: pd.DataFrame, x: str, y: str, **line: Any) -> pd.DataF
 
     ``line`` is as from `style.method`. Returns x, the median as y, least and most.
     """
+    from workflow.style._seaborn import lineplot  # not for a figure that only marks values
+
     labels = ax.get_xlabel(), ax.get_ylabel()
     look = {"markeredgecolor": line.get("color"), "markeredgewidth": 0.8, **line}
-    shade = {"errorbar": ("pi", 100), "err_kws": {"alpha": 0.15, "linewidth": 0}}
+    shade = {"errorbar": _extremes, "err_kws": {"alpha": 0.15, "linewidth": 0}}
     rows = table[[x, y]].reset_index(drop=True)
-    sns.lineplot(rows, x=x, y=y, estimator="median", legend=False, ax=ax, **shade, **look)
+    lineplot(rows, x=x, y=y, estimator=_median, legend=False, ax=ax, **shade, **look)
     ax.set(xlabel=labels[0], ylabel=labels[1])
     return rows.groupby(x)[y].agg(**{y: "median"}, least="min", most="max").reset_index()
 
@@ -26,3 +28,13 @@ def band(ax: Axes, table: pd.DataFrame, x: str, y: str, **line: Any) -> pd.DataF
 def mark_published(ax: Axes, x: Any, y: Any, **overrides: Any) -> None:
     """Mark the values that the paper prints, alike in every figure."""
     ax.plot(x, y, **style.method("published", **overrides))
+
+
+# seaborn calls these at each x. On a few draws, plain Python is many times as fast as its own.
+def _median(draws: pd.Series) -> float:
+    return median(draws.tolist())
+
+
+def _extremes(draws: pd.Series) -> tuple[float, float]:
+    values = draws.tolist()
+    return min(values), max(values)

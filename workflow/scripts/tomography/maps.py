@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
+
+from workflow.style._seaborn import heatmap
 
 
 def heat_map(ax: Axes, cells: Any, **scale: Any) -> Any:
     """Draw the cells in a frame, with no ticks, and return them for a colour bar."""
     bare = {"cbar": False, "xticklabels": False, "yticklabels": False, "rasterized": True}
-    sns.heatmap(np.asarray(cells), ax=ax, **bare, **scale)
+    ax.figure.set_visible(False)  # or seaborn draws it all, to see if tick labels overlap
+    heatmap(np.asarray(cells), ax=ax, **bare, **scale)
+    ax.figure.set_visible(True)
     ax.spines[:].set_visible(True)
     ax.grid(False)
     return ax.collections[-1]

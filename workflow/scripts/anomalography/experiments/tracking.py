@@ -1,6 +1,6 @@
 """Fig. 5: Algorithms 2 and 3 with infinite memory, against the batch estimator."""
 
-import warnings
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,9 @@ import pandas as pd
 
 import srrm
 from srrm._kernels.lasso import fit_steps
-from srrm._linalg import by_columns
+from srrm._linalg import by_columns, factored_singular_values
+from srrm.central import _bcd
+from srrm.central._setup import Setup
 from srrm.datasets import Sample, anomalography_model
 from srrm.metrics import detection_rates
 from workflow.frame.job import Job
@@ -72,23 +74,19 @@ def _compare(job: Job, sample: Sample, draw: int) -> tuple[pd.DataFrame, np.ndar
 
 def _batch_cost(job: Job, sample: Sample, time: int, weights: dict[str, Any]) -> float:
     """Run Algorithm 1 until it settles: it has no certificate once (P1) outgrows the rank bound."""
-    history = [np.inf]
-
-    def settled(state: Any) -> bool:
-        history.append(state.objective)
-        return bool(0 <= history[-2] - history[-1] <= _SETTLED * history[-1])
-
-    with warnings.catch_warnings(action="ignore", category=srrm.ConvergenceWarning):
-        return srrm.decompose(
-            sample.loads[:, :time],
-            sample.routing,
-            **weights,
-            solver="bcd",
-            rank=min(job.params["rank_bound"], time),
-            seed=job.seed("batch"),
-            max_iter=job.params["max_iter"],
-            callback=settled,
-        ).objective
+    problem = srrm.Problem(sample.loads[:, :time], sample.routing, **weights)
+    setup, last = Setup(0.0, min(job.params["rank_bound"], time), job.seed("batch")), np.inf
+    # Stepped by hand, for `decompose` would find a duality gap each time, which doubles the work.
+    for point in islice(_bcd.steps(problem, setup), job.params["max_iter"]):
+        assert point.extras is not None
+        # (P1)'s objective is (P3)'s, with the nuclear norm in place of its bound.
+        bound = (np.sum(point.left**2) + np.sum(point.right**2)) / 2
+        slack = bound - factored_singular_values(point.left, point.right).sum()
+        objective = float(point.extras()["cost"] - problem.lam_rank * slack)
+        if 0 <= last - objective <= _SETTLED * objective:
+            break
+        last = objective
+    return objective
 
 
 def _rates(job: Job, estimate: np.ndarray, truth: np.ndarray, draw: int) -> dict[str, float]:

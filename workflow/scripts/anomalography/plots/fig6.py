@@ -11,5 +11,6 @@ _LABEL = r"$\alpha$ = {rate:g}, $\pi$ = {observed:g}, $\sigma$ = {noise:g}"
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     result = job.load("rerouting")
-    labels = result["scores"].apply(_LABEL.format_map, axis=1)
+    cases = result["scores"][["rate", "observed", "noise"]]
+    labels = pd.Series([*map(_LABEL.format_map, cases.to_dict("records"))], cases.index)
     return four_panels(result, labels, "Time (bins)")

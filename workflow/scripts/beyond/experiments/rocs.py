@@ -22,11 +22,17 @@ def run(job: Job) -> dict[str, Any]:
     def ours(loads: np.ndarray) -> np.ndarray:
         return srrm.detect(loads, routing).scores.to_numpy().T
 
+    lam_ranks, fits = sorted(params["lam_ranks"], reverse=True), dict[int, srrm.Result]()
+
     def batch(loads: np.ndarray, **weights: Any) -> np.ndarray:
-        return np.abs(srrm.decompose(loads, routing, tol=params["tol"], **weights).sparse)
+        # From the last fit at this ratio, and of these loads: one of the others would give away
+        # what was injected.
+        start = fits[id(loads)] if weights["lam_rank"] < lam_ranks[0] else None
+        fits[id(loads)] = srrm.decompose(loads, routing, tol=params["tol"], start=start, **weights)
+        return np.abs(fits[id(loads)].sparse)
 
     detectors: dict[tuple[str, str], Any] = {("detect", "defaults"): ours}
-    for lam_rank, ratio in product(params["lam_ranks"], params["ratios"]):
+    for ratio, lam_rank in product(params["ratios"], lam_ranks):
         weights = {"lam_rank": lam_rank, "lam_sparse": lam_rank * ratio / np.sqrt(flows.shape[1])}
         detectors["batch", f"lam_rank {lam_rank:g}, ratio {ratio:g}"] = partial(batch, **weights)
     for method, rank in product(
