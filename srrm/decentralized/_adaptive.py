@@ -11,7 +11,8 @@ import numpy as np
 from srrm._transport import Message
 from srrm._types import Array
 from srrm.decentralized._agent import Agent, Settings
-from srrm.decentralized._anomalies import NoAnomalies, Steps
+from srrm.decentralized._anomalies import NoAnomalies
+from srrm.decentralized._copies import Steps
 from srrm.decentralized._tree import Place, TreeSum
 
 _SHORTEST_PERIOD = 10
@@ -69,7 +70,7 @@ class Adapting(Agent):
         self.anomalies.prepare(Steps(split, split, agree, agree))
         self._ceiling = float(np.sqrt(energy))
         self.right = self.right * np.sqrt(self._ceiling / self.right.size)
-        self.left = self._fit_left()
+        self._fit_left()
         self._stiffen(np.zeros(self._settings.rank))
 
     def _change_basis(self, forward: Array, backward: Array, values: Array) -> None:

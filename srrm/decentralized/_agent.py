@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from srrm._linalg import ridge_rows
 from srrm._transport import Message
 from srrm._types import Array
 from srrm.decentralized import _kernels
@@ -26,8 +25,8 @@ class Settings:
 class Agent(Stateful):
     """Algorithms 1 to 4, which differ only in ``anomalies``.
 
-    ``left`` is L_n, rows × rank, and ``right`` is Q_nᵀ, rank × time. An array that has
-    been sent is not changed in the next step, for the simulator does not copy it.
+    ``left`` is L_n, rows × rank, and ``right`` is Q_nᵀ, rank × time. A ``right`` that has
+    been sent is never changed, for the simulator does not copy it.
     """
 
     STATE: ClassVar[tuple[str, ...]] = (
@@ -60,13 +59,12 @@ class Agent(Stateful):
 
     def step(self, inbox: list[Message]) -> None:
         """Take one iteration, given each neighbour's ``message``."""
-        own, others = len(inbox) * self.right, np.zeros_like(self.right)
-        for message in inbox:
+        others, degree = self._apart, len(inbox)
+        np.add(inbox[0][0] if inbox else 0.0, inbox[1][0] if degree > 1 else 0.0, others)
+        for message in inbox[2:]:
             others += message[0]
-        self._apart = (own - others) / max(len(inbox), 1)
-        self._dual += self._mu * (own - others)  # [S1] for O_n
-        moments = self.left.T @ self.anomalies.cleaned - self._dual + self._c * (own + others)
-        self._fit(moments, [message[1:] for message in inbox])
+        pull = _kernels.agree(self.right, others, degree, self._c, self._mu, self._dual)
+        self._fit(pull, [message[1:] for message in inbox])
 
     @property
     def factors(self) -> Message:
@@ -84,28 +82,18 @@ class Agent(Stateful):
         cost = (_energy(residual) + settings.lam_rank * sizes) / 2 + penalty
         return cost, _energy(self.left @ self._apart) / 2 + discord
 
-    def _fit(self, moments: Array, inbox: list[Any]) -> None:
-        self.right = self._fit_right(moments, len(inbox))
-        self.left = self._fit_left()
-        self.anomalies.update(self.left, self.right, inbox)
+    def _fit(self, pull: Array, inbox: list[Any]) -> None:
+        """[S2] to [S4], given what the neighbours add to the right-hand side for Q_nᵀ."""
+        part, ridge = self.anomalies, self._settings.lam_rank / self._settings.n_agents
+        self.right = _kernels.fit_right(
+            part.cleaned, part.mask, self.left, pull, ridge, self._c, len(inbox)
+        )
+        self._fit_left()
+        part.update(self.left, self.right, inbox)
 
-    def _fit_right(self, moments: Array, degree: int) -> Array:
-        """[S2] for Q_n: with missing cells, (20) for each time bin."""
-        settings, left, observed = self._settings, self.left, self.anomalies.observed
-        ridge = np.diag(settings.lam_rank / settings.n_agents + 2 * degree * self._c[:, 0])
-        if observed is None:
-            return np.asarray(np.linalg.inv(left.T @ left + ridge) @ moments)
-        products = (left[:, :, None] * left[:, None, :]).reshape(len(left), -1)
-        grams = (products.T @ observed).reshape(settings.rank, settings.rank, -1)
-        grams += ridge[..., None]
-        _kernels.cholesky(grams)
-        _kernels.substitute(grams, moments)
-        return np.asarray(moments)
-
-    def _fit_left(self) -> Array:
-        """[S3], equation (21)."""
-        part, weight = self.anomalies, self._settings.lam_rank
-        return np.ascontiguousarray(ridge_rows(part.cleaned, part.observed, self.right.T, weight))
+    def _fit_left(self) -> None:
+        part = self.anomalies
+        _kernels.fit_left(part.cleaned, part.mask, self.right, self._settings.lam_rank, self.left)
 
 
 def _energy(values: Array) -> float:

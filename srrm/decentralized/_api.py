@@ -10,6 +10,7 @@ from srrm import _checks
 from srrm._linalg import dense
 from srrm._transport import fails_together
 from srrm.decentralized._agent import Settings
+from srrm.decentralized._anomalies import Pool
 from srrm.decentralized._control import Control
 from srrm.decentralized._crew import Crew
 from srrm.decentralized._observer import Team
@@ -21,7 +22,7 @@ from srrm.penalties import Penalty, _as_penalty
 
 Callback = Callable[[NetworkState], bool | None]
 
-# Threads pay only in the simulator, and only for agents with a copy of A of this size.
+# Lossy agents repay threads only in the simulator, and only with a copy of A of this size.
 _WORTH_THREADS = 50_000
 
 
@@ -160,10 +161,14 @@ def _solve(
         shape = (sum(map(len, rows)), next(iter(blocks.values())).shape[1])
         _checks.as_routing(routing, shape)
         settings = Settings(len(rows), rank, judge.lam_rank, control.seed)
-        agents = make_agents(blocks, rows, judge, settings, transport, fixed)
-        size = 0 if routing is None else routing.shape[1] * shape[1]
-        work = size * len(rows) if size > _WORTH_THREADS and len(agents) == len(rows) else 0
-        crew = Crew(transport, agents, control.agents_tol, work)
+        pool, work = None, 0
+        if routing is not None and not transport.faults:
+            pool = Pool(transport, {n: dense(routing[rows[n]]) for n in blocks}, shape[1])
+        elif routing is not None and len(blocks) == len(rows):
+            size = routing.shape[1] * shape[1]
+            work = size * len(rows) if size > _WORTH_THREADS else 0
+        agents = make_agents(blocks, rows, judge, settings, transport, fixed, pool)
+        crew = Crew(transport, agents, control.agents_tol, work, pool.update if pool else None)
         given = {}
         if control.checkpoint is not None:
             common = ("admm", rank, fixed, judge.lam_rank, judge.lam_sparse, astuple(judge.penalty))

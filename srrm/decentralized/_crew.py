@@ -1,6 +1,6 @@
 """The agents of this process, stepped one round of messages at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from time import thread_time
 from typing import Any, Protocol
@@ -35,6 +35,8 @@ class Crew:
     """With a ``tol``, the agents also run the stopping rule, in the same messages.
 
     ``work`` is the size of a round, as `in_parallel` counts it; 0 keeps to one thread.
+    ``jointly`` is a first part of the step, taken for all agents at once. It is given their
+    inboxes, and returns the CPU time that it spent on other threads.
     """
 
     def __init__(
@@ -43,9 +45,10 @@ class Crew:
         agents: Mapping[int, Member],
         tol: float | None = None,
         work: float = 0,
+        jointly: Callable[[dict[int, list[Any]]], float] | None = None,
     ) -> None:
         self.transport, self.agents, self._work = transport, agents, work
-        self.seconds = dict.fromkeys(agents, 0.0)
+        self.seconds, self._jointly = dict.fromkeys(agents, 0.0), jointly
         self._finish: dict[int, Finish] = {}
         if tol is not None:
             places = seats(transport)
@@ -53,9 +56,14 @@ class Crew:
 
     def advance(self) -> None:
         """Exchange messages, and let each agent take its step."""
-        outbox = {n: self._outgoing(n) for n in self.agents}
+        outbox = self._outbox()
         each = isinstance(next(iter(outbox.values())), list)
         inboxes = (self.transport.talk if each else self.transport.exchange)(outbox)
+        if self._jointly:
+            began = thread_time()
+            share = (self._jointly(inboxes) + thread_time() - began) / len(self.agents)
+            for n in self.agents:
+                self.seconds[n] += share
         in_parallel(self._step, len(self.agents), self._work, inboxes)
 
     def finished(self) -> bool:
@@ -82,24 +90,31 @@ class Crew:
         if self._finish:
             self._finish[n].restore(state, "finish.")
 
-    def _outgoing(self, n: int) -> Any:
-        began = thread_time()
-        message = self.agents[n].message
-        if self._finish:
-            head = self._finish[n].message
-            message = [head + m for m in message] if isinstance(message, list) else head + message
-        self.seconds[n] += thread_time() - began
-        return message
+    def _outbox(self) -> dict[int, Any]:
+        outbox, began = {}, thread_time()
+        for n, agent in self.agents.items():
+            message: Any = agent.message
+            each = isinstance(message, list)
+            if self._finish:
+                head = self._finish[n].message
+                message = [head + m for m in message] if each else head + message
+            outbox[n] = message
+            if each:  # a broadcast is ready, and takes less time than reading the clock
+                before, began = began, thread_time()
+                self.seconds[n] += began - before
+        return outbox
 
     def _step(self, first: int, last: int, inboxes: dict[int, list[Any]]) -> None:
+        began = thread_time()
         for n in self._order[first:last]:
-            began, inbox = thread_time(), inboxes[n]
+            inbox = inboxes[n]
             if self._finish:
                 self.agents[n].step([message and message[Poll.PARTS :] for message in inbox])
                 self._finish[n].hear(inbox)
             else:
                 self.agents[n].step(inbox)
-            self.seconds[n] += thread_time() - began
+            before, began = began, thread_time()
+            self.seconds[n] += began - before
 
     @cached_property
     def _order(self) -> list[int]:

@@ -1,11 +1,52 @@
-"""An agent's compiled loops. Time is always the last axis, so that they vectorise."""
+"""An agent's compiled steps. Time is always the last axis, so that the loops vectorise.
+
+An agent's arrays are small, and a call to NumPy would cost more than its arithmetic.
+An empty ``observed`` means every cell.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from srrm._kernels.jit import compiled
+from srrm._kernels.jit import compiled, inner
 from srrm._types import Array
+
+EVERY_CELL = np.empty((0, 0))
+
+
+@inner
+def _add_product(out: Array, sign: float, weights: Array, rows: Array) -> None:
+    """Add ``sign``·``weights @ rows`` to ``out``, five rows at a time."""
+    last = rows.shape[0] - 1
+    for k in range(0, last + 1, 5):
+        a, b, c = rows[k], rows[min(k + 1, last)], rows[min(k + 2, last)]
+        d, e = rows[min(k + 3, last)], rows[min(k + 4, last)]
+        for i in range(out.shape[0]):
+            row, wa = out[i], sign * weights[i, k]
+            if k == last:
+                for t in range(row.size):
+                    row[t] += wa * a[t]
+                continue
+            wb = sign * weights[i, k + 1]
+            wc = sign * weights[i, k + 2] if k + 2 <= last else 0.0
+            wd = sign * weights[i, k + 3] if k + 3 <= last else 0.0
+            we = sign * weights[i, k + 4] if k + 4 <= last else 0.0
+            for t in range(row.size):
+                row[t] += wa * a[t] + wb * b[t] + wc * c[t] + wd * d[t] + we * e[t]
+
+
+@inner
+def _dots(out: Array, rows: Array, count: int, vector: Array) -> None:
+    """Set ``out[:count]`` to ``rows[:count] @ vector``, three rows at a time."""
+    for i in range(0, count, 3):
+        j, k = min(i + 1, count - 1), min(i + 2, count - 1)
+        a, b, c = rows[i], rows[j], rows[k]
+        first = second = third = 0.0
+        for t in range(vector.size):
+            first += a[t] * vector[t]
+            second += b[t] * vector[t]
+            third += c[t] * vector[t]
+        out[k], out[j], out[i] = third, second, first
 
 
 @compiled
@@ -14,22 +55,19 @@ def cholesky(grams: Array) -> None:
     size, _, n_bins = grams.shape
     for i in range(size):
         for j in range(i + 1):
-            cell = grams[i, j]
             for k in range(j):
-                first, second = grams[i, k], grams[j, k]
                 for t in range(n_bins):
-                    cell[t] -= first[t] * second[t]
-            pivot = grams[j, j]
+                    grams[i, j, t] -= grams[i, k, t] * grams[j, k, t]
             if i == j:
                 for t in range(n_bins):
-                    cell[t] = 1 / np.sqrt(cell[t])
+                    grams[i, i, t] = 1 / np.sqrt(grams[i, i, t])
             else:
                 for t in range(n_bins):
-                    cell[t] *= pivot[t]
+                    grams[i, j, t] *= grams[j, j, t]
 
 
-@compiled
-def substitute(factors: Array, values: Array) -> None:
+@inner
+def _substitute(factors: Array, values: Array) -> None:
     """Solve, in place, for each column of ``values`` with its factor from `cholesky`."""
     size, n_bins = values.shape
     for i in range(size):
@@ -38,17 +76,19 @@ def substitute(factors: Array, values: Array) -> None:
             factor, known = factors[i, k], values[k]
             for t in range(n_bins):
                 row[t] -= factor[t] * known[t]
-        row *= factors[i, i]
+        for t in range(n_bins):
+            row[t] *= factors[i, i, t]
     for i in range(size - 1, -1, -1):
         row = values[i]
         for k in range(i + 1, size):
             factor, known = factors[k, i], values[k]
             for t in range(n_bins):
                 row[t] -= factor[t] * known[t]
-        row *= factors[i, i]
+        for t in range(n_bins):
+            row[t] *= factors[i, i, t]
 
 
-@compiled
+@inner
 def _shrink(row: Array, cell_cut: float, row_cut: float) -> None:
     """Apply the penalty's prox, equation (15), to one row."""
     for t in range(row.size):
@@ -57,7 +97,88 @@ def _shrink(row: Array, cell_cut: float, row_cut: float) -> None:
         energy = 0.0
         for t in range(row.size):
             energy += row[t] * row[t]
-        row *= 1 - row_cut / max(np.sqrt(energy), row_cut)
+        kept = 1 - row_cut / max(np.sqrt(energy), row_cut)
+        for t in range(row.size):
+            row[t] *= kept
+
+
+@compiled
+def agree(right: Array, apart: Array, degree: int, c: Array, mu: Array, dual: Array) -> Array:
+    """Take [S1] for O_n. Return c·Σ(Q_n + Q_m)ᵀ − O_nᵀ, the neighbours' pull on Q_nᵀ.
+
+    ``apart`` comes as Σ Q_mᵀ, and leaves as Q_nᵀ less their mean.
+    """
+    pull, share = np.empty(right.shape), 1 / max(degree, 1)
+    for k in range(right.shape[0]):
+        penalty, step = c[k, 0], mu[k, 0]
+        for t in range(right.shape[1]):
+            own, others = degree * right[k, t], apart[k, t]
+            price = dual[k, t] + step * (own - others)
+            apart[k, t], dual[k, t] = share * (own - others), price
+            pull[k, t] = penalty * (own + others) - price
+    return pull
+
+
+@compiled
+def fit_right(
+    cleaned: Array, observed: Array, left: Array, pull: Array, ridge: float, c: Array, degree: int
+) -> Array:
+    """Return Q_nᵀ of [S2]: with missing cells, (20) for each time bin. Overwrites ``pull``."""
+    (n_rows, rank), n_bins = left.shape, pull.shape[1]
+    columns, products = np.empty((rank, n_rows)), np.empty((rank, n_rows))
+    for i in range(rank):
+        for row in range(n_rows):
+            columns[i, row] = left[row, i]
+    _add_product(pull, 1.0, columns, cleaned)
+    # With every cell known, all bins have one system. It is solved for the identity.
+    width = n_bins if observed.size else rank
+    weights = observed if observed.size else np.ones((n_rows, rank))
+    grams = np.empty((rank, rank, width))
+    for i in range(rank):
+        for j in range(i + 1):
+            diagonal = ridge + 2 * degree * c[i, 0] if i == j else 0.0
+            for t in range(width):
+                grams[i, j, t] = diagonal
+            for row in range(n_rows):
+                products[j, row] = columns[i, row] * columns[j, row]
+        _add_product(grams[i][: i + 1], 1.0, products, weights)
+    cholesky(grams)
+    if observed.size:
+        _substitute(grams, pull)
+        return pull
+    inverse, right = np.zeros((rank, rank)), np.zeros((rank, n_bins))
+    for i in range(rank):
+        inverse[i, i] = 1.0
+    _substitute(grams, inverse)
+    _add_product(right, 1.0, inverse, pull)
+    return right
+
+
+@compiled
+def fit_left(cleaned: Array, observed: Array, right: Array, ridge: float, left: Array) -> None:
+    """Set ``left`` to L_n of [S3], equation (21)."""
+    (n_rows, rank), n_bins = left.shape, right.shape[1]
+    grams, moments = np.empty((rank, rank, n_rows)), np.empty((rank, n_rows))
+    sums, seen = np.empty(rank), np.empty(n_bins)
+    for i in range(rank):
+        for row in range(n_rows):
+            if observed.size:
+                for t in range(n_bins):
+                    seen[t] = observed[row, t] * right[i, t]
+            if observed.size or row == 0:
+                _dots(sums, right, i + 1, seen if observed.size else right[i])
+                sums[i] += ridge
+            for j in range(i + 1):
+                grams[i, j, row] = sums[j]
+    for row in range(n_rows):
+        _dots(sums, right, rank, cleaned[row])
+        for i in range(rank):
+            moments[i, row] = sums[i]
+    cholesky(grams)
+    _substitute(grams, moments)
+    for row in range(n_rows):
+        for i in range(rank):
+            left[row, i] = moments[i, row]
 
 
 @compiled
@@ -69,71 +190,70 @@ def remove_outliers(
     cuts: tuple[float, float],
     cleaned: Array,
 ) -> None:
-    """Set ``cleaned`` to Y − prox(P_Ω(Y − LQᵀ)). An empty ``observed`` means every cell."""
+    """Set ``cleaned`` to Y − prox(P_Ω(Y − LQᵀ))."""
     for i in range(loads.shape[0]):
         row, known = cleaned[i], loads[i]
         for t in range(row.size):
             row[t] = known[t]
-        for k in range(right.shape[0]):
-            weight, pattern = left[i, k], right[k]
-            for t in range(row.size):
-                row[t] -= weight * pattern[t]
+        _add_product(cleaned[i : i + 1], -1.0, left[i : i + 1], right)
         if observed.size:
-            row *= observed[i]
+            for t in range(row.size):
+                row[t] *= observed[i, t]
         _shrink(row, cuts[0], cuts[1])
         for t in range(row.size):
             row[t] = known[t] - row[t]
 
 
 @compiled
-def update_anomalies(
-    own: Array,
-    heard: tuple[Array, ...],
-    n_heard: int,
-    dual: Array,
+def fit_links(
+    loads: Array,
+    observed: Array,
+    left: Array,
+    right: Array,
+    copies: Array,
+    slot: int,
     columns: tuple[Any, Any, Array],
-    push: Array,
-    weights: tuple[float, float, float, float, float],
-    cuts: tuple[float, float],
-    routed: Array,
-    new: Array,
-) -> int:
-    """Update P_n, and then A_n, in one pass over the flows. Return A_n's count of non-zeros.
+    gram: Array,
+    solver: Array,
+    c: float,
+    price: Array,
+    offset: Array,
+    cleaned: Array,
+) -> None:
+    """Take [S4], by way of its residual P_Ω(Y_n − L_nQ_nᵀ − R_nB_n). Sets the last two arrays.
 
-    ``own`` is A_n, and the first ``n_heard`` of ``heard`` sum to Σ A_m. ``dual`` is P_n, and
-    R_nᵀ``push`` is M_n + c(B_n − A_n). Writes ``new``, and adds R_n·``new`` to ``routed``.
+    A_n is ``copies[:, slot]``, and ``gram`` is R_nR_nᵀ. ``solver`` has each bin's factor from
+    `cholesky`; with every cell known, ``solver[0]`` is the inverse of their one system.
     """
-    starts, links, shares = columns
-    degree, c_split, c_agree, mu, scale = weights
-    n_flows, n_bins = dual.shape
-    row, zero, count = np.empty(n_bins), np.zeros(n_bins), 0
-    for f in range(n_flows):
+    (n_rows, n_bins), (starts, links, shares) = loads.shape, columns
+    residual = np.empty((n_rows, n_bins))
+    for i in range(n_rows):
         for t in range(n_bins):
-            row[t] = 0.0
-        for m in range(0, n_heard, 3):  # three streams at once keep the memory busy
-            first = heard[m][f]
-            second = heard[m + 1][f] if m + 1 < n_heard else zero
-            third = heard[m + 2][f] if m + 2 < n_heard else zero
-            for t in range(n_bins):
-                row[t] += first[t] + second[t] + third[t]
-        price, mine, out = dual[f], own[f], new[f]
-        for t in range(n_bins):
-            a, s = mine[t], row[t]
-            p = price[t] + mu * (degree * a - s)
-            price[t] = p
-            out[t] = scale * (c_split * a + c_agree * (degree * a + s) - p)
+            cleaned[i, t] = loads[i, t]
+    for f in range(starts.size - 1):
         for j in range(starts[f], starts[f + 1]):
-            weight, source = scale * shares[j], push[links[j]]
+            share, row, flow = shares[j], cleaned[links[j]], copies[f, slot]
             for t in range(n_bins):
-                out[t] += weight * source[t]
-        _shrink(out, scale * cuts[0], scale * cuts[1])
+                row[t] -= share * flow[t]
+    for i in range(n_rows):
         for t in range(n_bins):
-            count += out[t] != 0
-        for j in range(starts[f], starts[f + 1]):
-            weight, target = shares[j], routed[links[j]]
+            residual[i, t], offset[i, t] = cleaned[i, t], -price[i, t] / c
+    _add_product(residual, -1.0, left, right)
+    _add_product(residual, 1 / c, gram, price)
+    if observed.size:
+        for i in range(n_rows):
             for t in range(n_bins):
-                target[t] += weight * out[t]
-    return count
+                residual[i, t] *= observed[i, t]
+        _substitute(solver, residual)
+        for i in range(n_rows):
+            for t in range(n_bins):
+                offset[i, t] += residual[i, t] / c
+    else:
+        _add_product(offset, 1 / c, solver[0], residual)
+    _add_product(cleaned, -1.0, gram, offset)
+    for i in range(observed.shape[0]):
+        for t in range(n_bins):
+            cleaned[i, t] *= observed[i, t]
 
 
 @compiled
@@ -144,7 +264,8 @@ def trim_flows(
     starts, links, shares = columns
     excess = np.empty(point.shape[1])
     for f in range(starts.size - 1):
-        excess[:] = 0
+        for t in range(excess.size):
+            excess[t] = 0.0
         energy = 0.0
         for j in range(starts[f], starts[f + 1]):
             share, row = shares[j], point[links[j]]

@@ -9,7 +9,8 @@ from srrm._types import Array
 from srrm.decentralized._adaptive import Adapting, balance, scales
 from srrm.decentralized._agent import Agent, Settings
 from srrm.decentralized._agreement import Agreement
-from srrm.decentralized._anomalies import NoAnomalies, SharedAnomalies, Steps
+from srrm.decentralized._anomalies import NoAnomalies, SharedAnomalies
+from srrm.decentralized._copies import Copies, Steps
 from srrm.decentralized._poll import Poll, Seat
 
 
@@ -46,7 +47,9 @@ class LossyAnomalies(SharedAnomalies):
         cuts: tuple[float, float],
         seat: Seat,
     ) -> None:
-        super().__init__(loads, observed, routing, cuts)
+        super().__init__(
+            loads, observed, routing, cuts, (Copies([routing], [[]], loads.shape[1]), 0)
+        )
         self._links = _agreement(self._sparse, 0.0, seat)
 
     def prepare(self, steps: Steps) -> None:
@@ -57,9 +60,11 @@ class LossyAnomalies(SharedAnomalies):
     def offers(self) -> list[Array]:
         return self._links.offers(self._sparse)
 
-    def _threshold(self, inbox: list[Any]) -> Array:
+    def update(self, left: Array, right: Array, inbox: list[Any]) -> None:
         self._links.hear(self._sparse, [message and message[0] for message in inbox])
-        return self._shrink([], -self._links.pull(self._sparse), 0, len(inbox))
+        np.negative(self._links.pull(self._sparse), out=self._dual)
+        self._copies.update(self.steps, self.cuts, np.zeros(1), np.full(1, float(len(inbox))))
+        super().update(left, right, inbox)
 
 
 class LossyAgent(Agent):
@@ -89,7 +94,7 @@ class LossyAgent(Agent):
         self._links.hear(self.right, of_right)
         pull = self._links.pull(self.right)
         self._apart = (pull - before) / (2 * self._c * max(len(of_right), 1))
-        self._fit(self.left.T @ self.anomalies.cleaned + pull, of_sparse)
+        self._fit(pull, of_sparse)
 
 
 class AdaptiveLossyAgent(Adapting, LossyAgent):

@@ -11,7 +11,8 @@ from srrm._transport import Transport
 from srrm._types import Array, Indices
 from srrm.decentralized._adaptive import AdaptiveAgent
 from srrm.decentralized._agent import Agent, Settings
-from srrm.decentralized._anomalies import NoAnomalies, OwnOutliers, SharedAnomalies, Steps
+from srrm.decentralized._anomalies import NoAnomalies, OwnOutliers, Pool, SharedAnomalies
+from srrm.decentralized._copies import Steps
 from srrm.decentralized._lossy import AdaptiveLossyAgent, LossyAgent, LossyAnomalies
 from srrm.decentralized._poll import seats
 from srrm.decentralized._score import Judge
@@ -73,10 +74,12 @@ def make_agents(
     settings: Settings,
     transport: Transport,
     fixed: tuple[float, float] | None,
+    pool: Pool | None = None,
 ) -> dict[int, Agent]:
     """Return the agents held here. Each gets its rows of the data and of the routing.
 
-    ``fixed`` is the paper's (c, μ), or None for penalties that adapt.
+    ``fixed`` is the paper's (c, μ), or None for penalties that adapt. With a ``pool``,
+    the caller must update it in each round, before the agents step.
     """
     lossy = seats(transport) if transport.faults else None
     places = [] if fixed or lossy else spanning_tree(transport.neighbours)
@@ -94,6 +97,8 @@ def make_agents(
             part = OwnOutliers(loads, observed, cuts)
         elif lossy:
             part = LossyAnomalies(loads, observed, dense(routing[rows[n]]), cuts, lossy[n])
+        elif pool:
+            part = pool.join(n, loads, observed, cuts)
         else:
             part = SharedAnomalies(loads, observed, dense(routing[rows[n]]), cuts)
         if fixed:
