@@ -73,8 +73,7 @@ class Snapshot:
         """‖A_n − Ā‖ / ‖Ā‖ for each agent; zero where no A is shared."""
         if self._team.judge.routing is None:
             return np.zeros(len(self.rights))
-        agents = range(len(self.rights))
-        errors = [np.linalg.norm(self.sparse_of(n) - self.sparse) for n in agents]
+        errors = [np.linalg.norm(sparse - self.sparse) for sparse in self._copies]
         return _relative(errors, self.sparse)
 
 
@@ -87,8 +86,10 @@ def collect(transport: Transport, rows: Sequence[Indices], blocks: Mapping[int, 
 def stack(rows: Sequence[Indices], blocks: Sequence[Array]) -> tuple[Array, Indices]:
     """Join blocks in the order of their rows. Return the rows too."""
     held = np.concatenate(rows)
-    order = np.argsort(held)
-    return np.ascontiguousarray(np.concatenate(blocks)[order]), held[order]
+    order, joined = np.argsort(held), np.concatenate(blocks)
+    if (np.diff(held) < 0).any():
+        joined = joined[order]
+    return np.ascontiguousarray(joined), held[order]
 
 
 def _settled(scores: list[Score], tol: float) -> bool:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from srrm._linalg import by_columns, factored_singular_values, shrink_singular_values, spectral_norm
+from srrm._linalg import by_columns, factored_singular_values, spectral_norm
 from srrm._types import Array, Matrix
+from srrm.decentralized._clip import beyond
 from srrm.decentralized._kernels import trim_flows
 from srrm.penalties import Penalty
 from srrm.problem import Score
@@ -37,7 +38,8 @@ class Judge:
         each agent's own estimates, which approach the dual optimum much sooner.
         """
         observed = ~np.isnan(residual)
-        residual = np.where(observed, residual, 0.0)
+        if not observed.all():
+            residual = np.where(observed, residual, 0.0)
         objective = float(np.vdot(residual, residual)) / 2
         objective += self.lam_rank * float(factored_singular_values(*factors).sum())
         if self.lam_sparse is not None:
@@ -65,8 +67,7 @@ class Judge:
         """Project on each dual constraint in turn, so that little is lost by shrinking."""
         point = point * observed
         for _ in range(_ROUNDS):
-            left, right = shrink_singular_values(point, self.lam_rank)
-            point -= observed * (left @ right.T)
+            point -= observed * beyond(point, self.lam_rank)
             if self.lam_sparse is None:
                 continue
             if self.routing is None:

@@ -37,29 +37,26 @@ def decentralized(
     sample: Sample,
     every: int,
     watch: Callable[[Any], bool | None] | None = None,
-    *,
-    stop_at: float = 0,
-    early: bool = True,
     **options: Any,
 ) -> pd.DataFrame:
-    """Run the agents until ``watch`` or an error under ``stop_at`` ends it; return the history.
+    """Run the agents until ``watch`` ends it; return the history.
 
-    Observing costs more than iterating, so only each ``every``-th iteration is seen. If ``early``,
-    a short run from the same start fills in the first few, for a logarithmic axis; their times
+    Observing costs more than iterating, so only each ``every``-th iteration is seen.
+    A short run from the same start fills in the first few, for a logarithmic axis; their times
     are interpolated.
     """
     errors = []
 
     def note(state: Any) -> bool:
         errors.append(relative_error(state.sparse, sample.sparse))
-        return bool(watch and watch(state)) or errors[-1] < stop_at
+        return bool(watch and watch(state))
 
     def history(record: int, max_iter: int) -> pd.DataFrame:
         given: dict[str, Any] = {"record": record, "max_iter": max_iter, "tol": 0, "callback": note}
         given = options | given
         return srrm.decentralized.decompose(sample.loads, sample.routing, **given).history
 
-    first = min(every, options["max_iter"]) - 1 if early else 0
+    first = min(every, options["max_iter"]) - 1
     runs = [history(1, first)] if first else []
     runs.append(history(every, options["max_iter"]))
     if first:  # Two runs' clocks do not join up, and the short run also loads the compiled code.

@@ -10,6 +10,7 @@ import pandas as pd
 from srrm.metrics import relative_error
 from workflow.frame.job import Job
 from workflow.scripts.decentralized import scaling, traces
+from workflow.scripts.decentralized.arrival import until_error
 
 
 def run(job: Job) -> dict[str, Any]:
@@ -20,20 +21,21 @@ def run(job: Job) -> dict[str, Any]:
     curves = []
     for draw, side in product(range(params["n_starts"]), params["sides"]):
         graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
-        curve = traces.decentralized(
-            sample,
-            params["every"],
-            stop_at=target if draw else 0,
-            early=not draw,
-            graph=graph,
-            owner=(np.arange(params["size"]) * len(graph) // params["size"]).tolist(),
-            rank=params["rank_bound"],
-            seed=job.seed("start", draw) if draw else job.seed("start"),
+        options = {
+            "graph": graph,
+            "owner": (np.arange(params["size"]) * len(graph) // params["size"]).tolist(),
+            "rank": params["rank_bound"],
+            "seed": job.seed("start", draw) if draw else job.seed("start"),
             **{key: params[key] for key in ("c", "mu", "max_iter")},
             **weights,
-        )
+        }
+        if draw:
+            curve = until_error(sample, params["every"], target, **options)
+        else:
+            curve = traces.decentralized(sample, params["every"], **options)
+            curve = curve.drop(columns="consensus_a")
         names = {"solver": "drpca", "n_agents": len(graph), "draw": draw}
-        curves.append(curve.drop(columns="consensus_a").assign(**names))
+        curves.append(curve.assign(**names))
     return {
         "errors": pd.concat(curves, ignore_index=True),
         "zero_error": relative_error(np.zeros_like(sample.sparse), sample.sparse),
