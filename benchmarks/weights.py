@@ -71,7 +71,7 @@ def errors(sample: Sample, result: srrm.Result) -> tuple[float, float, float]:
 
 
 def grid_errors(sample: Sample, noise: float) -> np.ndarray:
-    """Return the errors at each point of the grid."""
+    """Return the errors on the grid, at each ratio until they all rise."""
     seen = noise * np.sqrt(np.isfinite(sample.loads).mean())
     edge = seen * np.sqrt(sample.loads.shape).sum()
     routing = sample.routing
@@ -90,6 +90,8 @@ def grid_errors(sample: Sample, noise: float) -> np.ndarray:
                 start=result,
             )
             found.append(errors(sample, result))
+            if size <= 1 and np.greater(found[-1], found[-2]).all():
+                break  # smaller weights only fit more noise, and are the slowest to solve
     return np.array(found)
 
 
@@ -111,7 +113,10 @@ def offsets(seed: int) -> pd.DataFrame:
     """Return the error of the sparse part with an offset over that without."""
     sample = decentralized_model(100, 100, **BASE, seed=seed)
     plain, rows = errors(sample, srrm.decompose(sample.loads))[1], []
-    levels = {"constant": 1.0, "by row": np.random.default_rng(seed).uniform(0.2, 2, (100, 1))}
+    levels = {
+        "constant": np.ones(1),
+        "by row": np.random.default_rng(seed).uniform(0.2, 2, (100, 1)),
+    }
     for (kind, level), size in product(levels.items(), OFFSETS):
         result = srrm.decompose(sample.loads + size * level * sample.loads.std())
         row = {"offset": kind, "size": f"{size:.0e}", "error": errors(sample, result)[1] / plain}

@@ -97,7 +97,7 @@ class NoiseSearch:
             return False  # most of the directions stand clear of the noise
         sides = rough._factors if problem._routing is None else rough._factors[:1]
         return any(
-            _is_lopsided(factor, strengths, problem._loads.any(axis=1 - side))
+            _is_lopsided(factor, strengths, np.asarray(problem._loads.any(axis=1 - side)))
             for side, factor in enumerate(sides)
         )
 

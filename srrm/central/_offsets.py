@@ -7,21 +7,27 @@ them. The problem that is solved keeps them, and with them their rounding error.
 import copy
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from srrm._loop import Iterate, Stopping, run, warn
 from srrm._types import Array
+from srrm.central import _auto
+from srrm.central._setup import Setup
 from srrm.problem import Problem
 from srrm.result import Result
 
 _DWARFS = 30.0  # the data over what is left without its levels; real traffic has under 10
-_LAST_TRIES = 60  # iterations, once the gap is down to rounding error
+_FIRST_ROUND = 50  # iterations
+_ROUNDINGS = 120  # of the largest value, a generous bound on the error of the residual
+_LAST_TRIES = 60  # iterations, beyond as many again, once the gap is down to that error
 
-Levels = tuple[Array, Array]  # P and Q of the levels PQᵀ
+Factors = tuple[Array, Array]  # P and Q of a matrix PQᵀ
 
 
-def with_loads(problem: Problem, loads: Array, bins: Array | slice = slice(None)) -> Problem:
+def with_loads(problem: Problem, loads: Array, bins: Any = slice(None)) -> Problem:
     """Return the problem for these time ``bins`` of other ``loads``, with the same gaps."""
     other = copy.copy(problem)
     if problem._observed is not None:
@@ -32,7 +38,7 @@ def with_loads(problem: Problem, loads: Array, bins: Array | slice = slice(None)
     return other
 
 
-def without_levels(problem: Problem) -> tuple[Problem, Levels | None]:
+def without_levels(problem: Problem) -> tuple[Problem, Factors | None]:
     """Take out the mean of each row, or else of each column, if those dwarf the rest."""
     loads, seen = problem._loads, problem._observed
     for axis in (1, 0):
@@ -46,39 +52,78 @@ def without_levels(problem: Problem) -> tuple[Problem, Levels | None]:
     return problem, None
 
 
-def with_levels(rough: Result, levels: Levels) -> Result:
-    """Add the levels to X, and balance its factors again."""
+def with_levels(rough: Result, levels: Factors) -> Result:
+    """Add the levels to X."""
+    left, right = _added(levels, rough._factors)
+    return replace(rough, low_rank=left @ right.T, _factors=(left, right))
+
+
+def _added(*terms: Factors) -> Factors:
+    """Return the balanced factors of a sum, largest direction first."""
     (left, upper), (right, lower) = (
-        np.linalg.qr(np.hstack(pair)) for pair in zip(levels, rough._factors, strict=True)
+        np.linalg.qr(np.hstack(side)) for side in zip(*terms, strict=True)
     )
     u, values, turn = np.linalg.svd(upper @ lower.T, full_matrices=False)
-    left, right = left @ u * np.sqrt(values), right @ turn.T * np.sqrt(values)
-    return replace(rough, low_rank=left @ right.T, _factors=(left, right))
+    return left @ u * np.sqrt(values), right @ turn.T * np.sqrt(values)
+
+
+def routed_steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+    """Yield the default solver's iterates, found with most of any large levels taken out.
+
+    Their rounding error would break ties between routes at random, and the fits would cycle.
+    Moving Y along the leading singular pair of the optimal X moves X alike, and leaves A and
+    the residual as they are. Each round takes that pair from the last iterate.
+    """
+    rest, start = without_levels(problem)[0], setup.start
+    if rest is problem or start is None or not start.low_rank.any():
+        yield from _auto.steps(problem, setup)
+        return
+    size, length = _DWARFS * np.linalg.norm(rest._loads), _FIRST_ROUND
+    left, right = _added(start._factors)
+    while True:
+        kept = min(size / (left[:, 0] @ left[:, 0]), 1.0)
+        taken = ((1 - kept) * left[:, :1], right[:, :1])
+        left, right = left.copy(), right.copy()
+        left[:, 0] *= np.sqrt(kept)
+        right[:, 0] *= np.sqrt(kept)
+        lowered = with_loads(problem, problem._loads - taken[0] @ taken[1].T)
+        start = replace(start, low_rank=left @ right.T, _factors=(left, right))
+        for point in islice(_auto.steps(lowered, replace(setup, start=start)), length):
+            left, right = _added(taken, (point.left, point.right))
+            raised = replace(point, left=left, right=right)
+            yield raised
+            point.score = raised.score
+        start, length = replace(start, sparse=point.sparse), 2 * length
 
 
 def run_within_rounding(problem: Problem, steps: Iterator[Iterate], stopping: Stopping) -> Result:
     """Run a solver; if the levels' rounding error bars the tolerance, end early and say so."""
     # The proof needs the residual, which is small beside the data, to a relative error of tol.
     residual = problem.lam_rank / np.sqrt(max(problem._loads.shape))
-    least_gap = 4 * np.finfo(float).eps * float(np.abs(problem._loads).max() / residual)
+    least_gap = _ROUNDINGS * np.finfo(float).eps * float(np.abs(problem._loads).max() / residual)
     if not 0 < stopping.tol < least_gap or (rest := without_levels(problem)[0]) is problem:
         return run(problem, steps, stopping)
-    result = run(problem, _until_near(steps, least_gap), replace(stopping, warn=False))
-    if not result.converged:
+
+    barred = False
+
+    def watched() -> Iterator[Iterate]:
+        nonlocal barred
+        allowed = _LAST_TRIES
+        for point in steps:
+            yield point
+            allowed += 1
+            if point.score is not None and point.score.gap < least_gap:
+                break
+        yield from islice(steps, allowed)
+        barred, point = True, next(steps)
+        point.enough = True
+        yield point
+
+    result = run(problem, watched(), stopping)
+    if barred and not result.converged:
         warn(
             f"Stopped with a duality gap of {result.gap:.2g}, above tol={stopping.tol:g}. The "
             f"data's levels are {problem._scale / rest._scale:.0e} times its variation, so "
-            f"rounding may hide a gap below {least_gap:.0e}. Subtract the levels, or raise tol."
+            "rounding error limits the proof. Subtract the levels, or raise tol."
         )
     return result
-
-
-def _until_near(steps: Iterator[Iterate], gap: float) -> Iterator[Iterate]:
-    """Yield ``steps``, and end the run soon after it nears this ``gap``."""
-    for point in steps:
-        yield point
-        if point.score is not None and point.score.gap < 30 * gap:
-            break
-    for tries, point in enumerate(steps):
-        point.enough = point.enough or tries >= _LAST_TRIES
-        yield point

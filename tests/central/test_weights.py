@@ -114,6 +114,16 @@ def test_an_offset_does_not_hurt(shape, size):
     assert problem.score(result.low_rank, result.sparse).gap < 2e-6
 
 
+def test_an_offset_does_not_hurt_with_routing():
+    sample = decentralized_model(ROUTING, 100, seed=0)
+    loads = sample.loads + 1e6 * np.random.default_rng(0).uniform(0.5, 2, (len(sample.loads), 1))
+    result = srrm.decompose(loads, ROUTING)
+    problem = srrm.Problem(loads, ROUTING, lam_rank=result.lam_rank, lam_sparse=result.lam_sparse)
+    assert problem.score(result.low_rank, result.sparse).gap < 2e-6
+    plain = srrm.decompose(sample.loads, ROUTING, tol=1e-3)
+    assert errors(sample, result)[1] < 1.5 * errors(sample, plain)[1]
+
+
 def test_an_offset_does_not_hurt_completion():
     sample = decentralized_model(50, 60, density=0, observed=0.7, seed=0)
     plain, raised = (srrm.complete(sample.loads + size).low_rank - size for size in (0, 1e6))
