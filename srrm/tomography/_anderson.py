@@ -28,31 +28,35 @@ def accelerated(
     memory = int(np.clip(_MEMORY_BYTES // (2 * state.size * kind.itemsize), 2, _MEMORY))
     moves, turns = np.empty((memory, state.size), kind), np.empty((memory, size), kind)
     gram, overlaps = np.zeros((memory, memory)), np.zeros(memory)
-    change, point = mapping(state)
-    energy, stored = np.vdot(change[:n_rows], change[:n_rows]), 0
-    unit = float(np.sqrt(energy)) or 1.0  # keeps the history within single precision's range
+    first, point = mapping(state)
+    unit = np.linalg.norm(first[:n_rows]) or np.float64(1)  # for single precision's range
+
+    def scaled(change: Array) -> Array:
+        return np.multiply(change.ravel(), 1 / unit, out=np.empty(change.size, kind))
+
+    change, energy, stored = scaled(first), np.vdot(first[:n_rows], first[:n_rows]), 0
     while True:
         yield point
         used = min(stored, memory)
-        trial, trace = state + change, np.trace(gram[:used, :used])
+        move, trace = change, np.trace(gram[:used, :used])
         if trace > 0:
             # In a steady drift the turns are rounding error: the energy keeps the leap bounded.
-            ridge = max(1e-10, np.finfo(kind).eps) * trace + 1e-8 * energy / unit**2
+            ridge = max(1e-10, float(np.finfo(kind).eps)) * trace + 1e-8 * energy / unit**2
             mix = np.linalg.solve(gram[:used, :used] + ridge * np.eye(used), overlaps[:used])
-            leap = mix.astype(kind) @ moves[:used]
-            trial -= np.multiply(leap, unit, dtype=np.float64).reshape(state.shape)
-        new_change, new_point = mapping(trial)
-        new_energy = np.vdot(new_change[:n_rows], new_change[:n_rows])
+            move = change - mix.astype(kind) @ moves[:used]
+        trial = np.multiply(move.reshape(state.shape), unit, dtype=np.float64)
+        trial += state
+        new, new_point = mapping(trial)
+        new_energy = np.vdot(new[:n_rows], new[:n_rows])
         if trace > 0 and new_energy > energy:
             stored = 0
             continue
-        slot, used = stored % memory, min(stored + 1, memory)
-        np.multiply((new_change[:n_rows] - change[:n_rows]).ravel(), 1 / unit, out=turns[slot])
-        np.multiply(new_change.ravel(), 1 / unit, out=moves[slot])
+        slot, used, new = stored % memory, min(stored + 1, memory), scaled(new)
+        np.subtract(new, change, out=moves[slot])
+        turns[slot] = moves[slot, :size]
+        moves[slot] += move
         gram[slot, :used] = gram[:used, slot] = turns[:used] @ turns[slot]
         overlaps += gram[slot]  # of each turn with the change, which this turn has just moved
-        overlaps[slot] = turns[slot] @ moves[slot, :size]
-        if trace > 0:
-            moves[slot] -= leap
-        state, change, point, energy = trial, new_change, new_point, new_energy
+        overlaps[slot] = turns[slot] @ new[:size]
+        state, change, point, energy = trial, new, new_point, new_energy
         stored += 1

@@ -74,9 +74,11 @@ class Measurements:
 
         def blocks(bins: Indices, rows: Indices) -> Array:
             if n_links * routing.size < _SMALL:
-                return gram - (shares.T[bins] @ self._pairs).reshape(-1, n_links, n_links)
-            taken = (routing[:, sampled] for sampled in self.sampled.T[bins])
-            return gram - kept * np.array([columns @ columns.T for columns in taken])
+                taken = (shares.T[bins] @ self._pairs).reshape(-1, n_links, n_links)
+            else:
+                routes = (routing[:, sampled] for sampled in self.sampled.T[bins])
+                taken = kept * np.array([columns @ columns.T for columns in routes])
+            return np.subtract(gram, taken, out=taken)[:, : rows.shape[1], : rows.shape[1]]
 
         every = np.broadcast_to(np.arange(n_links), self.counted.T.shape)
         inverses = Inverses(every, self.counted.T, blocks, gram.max(), link_ridge)

@@ -136,11 +136,21 @@ class Noisy(Convex):
         # Where there is an outlier, the residual is its weight, with its sign.
         fit = float(np.vdot(residual, residual) / 2 + np.vdot(residual, outliers))
         certificate, excess = self._excess(residual)
-        bound = max(
-            self._dual(residual / max(excess, 1)),
-            self._dual(self.multiplier / max(self._excess(self.multiplier)[1], 1)),
-        )
+        points = residual / max(excess, 1), self._within_bounds(self.multiplier)
+        bound = max(self._dual(point) for point in points)
         return Score._from_bound(fit + self._penalty(left, sparse), bound, certificate)
+
+    def _within_bounds(self, multiplier: Array) -> Array:
+        """Shrink each time bin to the bounds on its cells, and then all to the spectral bound.
+
+        Few bins exceed theirs by much, so this gives up far less than one scale for all.
+        """
+        spread = self.data.spread(multiplier)
+        excess = np.abs(spread).max(axis=0) / self.lam_anomalies
+        if self.lam_outliers is not None:
+            excess = np.maximum(excess, np.abs(multiplier / self.lam_outliers).max(axis=0))
+        scales: Array = 1 / np.maximum(excess, 1)
+        return multiplier * (scales / max(spectral_norm(spread * scales) / self.lam_rank, 1))
 
     def _dual(self, point: Array) -> float:
         return float(np.vdot(point, self.data.values) - np.vdot(point, point) / 2)

@@ -20,10 +20,9 @@ def shrink_within(matrix: Array, cut: float, top: float, error: float) -> tuple[
     """
     if matrix.shape[0] > matrix.shape[1]:
         return shrink_within(matrix.T, cut, top, error)[::-1]
-    if len(matrix) in _SIZES and error > 0:
-        size = float(np.linalg.norm(matrix))
+    if len(matrix) in _SIZES and error > 0 and cut < (size := float(np.linalg.norm(matrix))):
         for kind in (np.float32, np.float64):
-            if 0 < float(np.finfo(kind).eps) * size * max(top / cut, 1) < error:
+            if float(np.finfo(kind).eps) * size * max(top / cut, 1) < error:
                 scaled = np.multiply(matrix, 1 / size, out=np.empty_like(matrix, kind))
                 try:
                     return _by_gram(scaled, cut / size, size)
