@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn import config_context
 from sklearn.experimental import enable_iterative_imputer  # noqa: F401
 from sklearn.impute import IterativeImputer
 from sklearn.linear_model import Ridge
@@ -74,8 +73,6 @@ def _completed(given: np.ndarray, tol: float) -> np.ndarray:
 def _chained(given: np.ndarray, ridge: float, rounds: int) -> np.ndarray:
     mean, scale = np.nanmean(given, axis=0), np.nanstd(given, axis=0)
     imputer = IterativeImputer(Ridge(ridge), max_iter=rounds, random_state=0)
-    # Thousands of small fits would each check their arguments again.
-    unchecked = config_context(assume_finite=True, skip_parameter_validation=True)
-    with unchecked, warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*Early stopping")
         return np.maximum(mean + scale * imputer.fit_transform((given - mean) / scale), 0)
