@@ -8,7 +8,8 @@ from scipy.linalg.lapack import dpotri, dpstrf
 
 from srrm._types import Array
 
-Indices, Mask = NDArray[np.intp], NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 # A pivot this far below the largest possible marks a measurement that the others imply.
 DEPENDENT = 1e-12
