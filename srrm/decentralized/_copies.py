@@ -7,6 +7,7 @@ arithmetic does not depend on which others share its process.
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from time import thread_time
 from typing import Any, NamedTuple
 
@@ -75,7 +76,7 @@ class Copies:
         alone = self.sparse.shape[1] == len(self.rows) > 1
         work = self.dual.size if alone and self.dual.size > _WORTH_THREADS else 0
         pieces = in_parallel(_timed_sweep, len(self.dual), work, *arrays, weights)
-        self.nonzeros = sum(counts for counts, _ in pieces).tolist()
+        self.nonzeros = reduce(np.add, (counts for counts, _ in pieces)).tolist()
         return float(sum(seconds for _, seconds in pieces[1:]))
 
 
