@@ -14,7 +14,7 @@ def roc(scores: np.ndarray, truth_mask: np.ndarray) -> metrics.Roc:
     scores, truth = metrics._with_labels("scores", scores, truth_mask)
     if truth.all() or not truth.any():
         return metrics.roc(scores, truth)  # which says what is wrong
-    thresholds = np.r_[np.unique(scores), np.inf]
+    thresholds = np.append(np.unique(scores), np.inf)
     false_alarm, detection = (
         (cells.size - np.searchsorted(cells, thresholds)[::-1]) / cells.size
         for cells in (np.sort(scores[~truth]), np.sort(scores[truth]))
