@@ -18,6 +18,10 @@ from numba.core.registry import CPUDispatcher
 from srrm._kernels.linking import helper
 
 _LOG = logging.getLogger("srrm")
+_NOTE = (
+    "Compiling for this machine, which takes some seconds. Later runs reuse the result if it can "
+    "be stored."
+)
 
 # Sums may be reordered, so that they vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -64,8 +68,6 @@ def _jit(function: Callable[..., Any], **options: Any) -> Any:
 class _Kernel(CPUDispatcher):
     """A loop that Python calls. Compiled code calls its twin, which is quicker to compile."""
 
-    elsewhere: Any = None  # a process that is filling the cache
-
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self._twin = helper(function, **options)
         flags = {**options, "nopython": True, "no_cfunc_wrapper": True}
@@ -75,18 +77,7 @@ class _Kernel(CPUDispatcher):
     def _numba_type_(self) -> Any:
         return self._twin._numba_type_
 
-    def uncached(self) -> bool:
-        """Whether there is no code yet, and a cache that could hold it."""
-        if self.overloads or not isinstance(self._cache, _Cache):
-            return False
-        with suppress(OSError):
-            return not self._cache._cache_file._load_index()
-        return False
-
     def compile(self, sig: Any) -> Any:
-        if self.elsewhere is not None:
-            _announce()
-            self.elsewhere.wait()
         collecting = gc.isenabled()
         gc.disable()  # searching the compiler's many objects would take a tenth of the time
         try:
@@ -100,16 +91,8 @@ class _Announced(Compiler):
     """numba's compiler, which runs only if the cache lacks the code."""
 
     def compile_extra(self, func: Any) -> Any:
-        _announce()
+        _LOG.info(_NOTE, extra={"compiling": True})
         return super().compile_extra(func)
-
-
-def _announce() -> None:
-    _LOG.info(
-        "Compiling for this machine, which takes some seconds. Later runs reuse the result if "
-        "it can be stored.",
-        extra={"compiling": True},
-    )
 
 
 class _Cache(FunctionCache):

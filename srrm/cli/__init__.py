@@ -14,7 +14,6 @@ __all__ = ["main"]
 
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command with ``args``, or with the process's own, and return its exit status."""
-    from srrm._kernels import ahead
     from srrm.cli._app import app
     from srrm.cli._flags import as_flags, explain
     from srrm.cli._terminal import noting_compilation, say
@@ -24,7 +23,6 @@ def main(args: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), noting_compilation(), ExitStack() as stack:
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {as_flags(str(message))}")
-        stack.callback(ahead.ALLOWED.reset, ahead.ALLOWED.set(True))
         if threading.current_thread() is threading.main_thread():
             stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _leave))
         try:

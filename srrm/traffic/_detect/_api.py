@@ -1,6 +1,5 @@
 """From labelled tables to ranked incidents and events."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +12,6 @@ from srrm._types import Seed
 from srrm.traffic._detect import _events, _incidents, _shifts
 from srrm.traffic._detect._bins import bin_scores
 from srrm.traffic._detect._habits import Calendar
-from srrm.traffic._detect._kernels import compiling_ahead
 from srrm.traffic._detect._methods import bayes, papers
 from srrm.traffic._detect._network import Network, Schedule, match
 from srrm.traffic._detect._tables import Names
@@ -130,7 +128,7 @@ def detect(
     if method == "papers":
         estimate = papers(values, matrix)
     else:
-        with one_thread(), nullcontext() if routes is None else compiling_ahead():
+        with one_thread():
             estimate = bayes(values, routes, calendar, window, np.random.default_rng(seed))
     found = _events.find(estimate, matrix, np.isfinite(values), threshold)
     anomalies = np.zeros(estimate.sizes.shape)

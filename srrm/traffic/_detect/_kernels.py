@@ -6,17 +6,14 @@ two numbers: the pull q_f = r_fᵀK(e − Rm), and the stiffness s_f = r_fᵀKr_
 is a rank-one change of K, which is kept as a list of corrections to that of a normal bin.
 
 Plain loops stand for slices and array expressions, each of which takes long to compile.
+For the same reason, the kernels allocate nothing.
 """
 
-from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
 
-from srrm._kernels import ahead
 from srrm._kernels.jit import in_place, inner
-from srrm._linalg import by_columns
 from srrm._types import Array, Indices, Mask
 
 Routes = tuple[Indices, Indices, Array]
@@ -48,20 +45,6 @@ def visit(first: int, last: int, *arguments: Any) -> None:
     """Call `_visit` with a workspace; ``arguments`` is ``precision``, then ``stiffness`` on."""
     odds = np.empty(arguments[6].size)
     _visit(first, last, _workspace(arguments, _MOST_MOVES), odds, *arguments[1:])
-
-
-def compiling_ahead() -> AbstractContextManager[None]:
-    """Let a second process compile the longest kernel, if it needs compiling."""
-    return ahead.compiling(_visit, _visit_nothing)
-
-
-def _visit_nothing() -> None:
-    """Call `visit` on no bins, with the types that the sampler passes."""
-    row, table, small = np.zeros(0), np.zeros((0, 0)), np.zeros((0, 0), np.int8)
-    routes = by_columns(csc_array((1, 1)))
-    bins = table, row, table, table, table > 0, routes
-    prior = row, table, np.zeros((0, 0, 0)), row, small, np.zeros(0, np.int64), 0
-    visit(0, 0, *bins, *prior, small, table, table, table.astype(np.uint32))
 
 
 def _workspace(bins: tuple[Any, ...], moves: int) -> State:
