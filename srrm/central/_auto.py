@@ -25,6 +25,8 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
     fit.lam_sparse *= problem.penalty.cells
     if setup.start is not None:
         fit.move_to(*setup.start._factors[:: -1 if fit.transposed else 1])
+        if hasattr(fit, "hold"):  # a routed fit must search for its anomalies
+            fit.hold(setup.start.sparse)
     with suppress(TooDenseError):
         yield from _subspace.steps(fit, setup.tol, _break_even(problem))
     left, right = fit.factors()

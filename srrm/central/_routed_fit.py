@@ -1,14 +1,21 @@
 """The fit of every time step with a routing: a small lasso each."""
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, issparse
+from scipy.sparse import csc_array, csr_array, issparse
 
 from srrm._kernels import lasso, screening
+from srrm._kernels.active_set import Routes
 from srrm._kernels.jit import in_parallel
 from srrm._linalg import by_columns, dense
-from srrm._types import Array, Matrix
+from srrm._loop import Iterate
+from srrm._types import Array, Indices, Matrix
+from srrm.central import _warm_up
+from srrm.central._curvature import inverse_hessian
 from srrm.central._fit import VECTOR_SPEED, Fit, TooDenseError
 from srrm.problem import Problem
 
@@ -21,6 +28,9 @@ _NEARLY_ACTIVE = 0.8  # of lam_sparse: flows that pull less are not listed
 # With more anomalies than this share of the links, the curvature is measured on so many steps.
 _CROWDED, _SAMPLED = 0.05, 48
 _SMALL_ROUTING = 10**6  # cells
+# One Gram matrix for all steps pays from this many unknowns in a step, with this much work in
+# all; or for a dense routing from this many anomalies, if the matrix has room.
+_SHARE_FROM, _SHARE_WORK, _SHARE_DENSE_FROM, _MOST_SHARED_FLOWS = 100, 2e8, 8, 7000
 
 
 class RoutedFit(Fit):
@@ -33,8 +43,10 @@ class RoutedFit(Fit):
         self.candidates = np.arange(self.n_flows, dtype=np.uint32)[None]
         shape = (len(self.loads), min(len(self.basis), self.n_flows, most_active))
         self.active, self.values = np.zeros(shape, np.uint32), np.zeros(shape)
+        self.can_share = problem._observed is None
+        self._shared: Any = None
 
-    def _routes(self, routing: Matrix) -> lasso.Routes:
+    def _routes(self, routing: Matrix) -> Routes:
         return by_columns(routing)
 
     def sparse(self) -> Array:
@@ -43,7 +55,33 @@ class RoutedFit(Fit):
         sparse[self.active[bins, places], bins] = self.values[bins, places]
         return sparse
 
+    def hold(self, sparse: Array, most: int | None = None) -> None:
+        """Start the next fit from the ``most`` largest anomalies of each step of this A."""
+        cells, room = csc_array(sparse), self.active.shape[1]
+        bins = np.repeat(np.arange(cells.shape[1]), np.diff(cells.indptr))
+        order = np.lexsort((-np.abs(cells.data), bins))
+        places = np.arange(cells.nnz) - cells.indptr[bins]
+        self.counts[:] = np.minimum(np.diff(cells.indptr), min(most or room, room))
+        kept = places < self.counts[bins]
+        self.active[bins[kept], places[kept]] = cells.indices[order[kept]]
+        self.values[bins[kept], places[kept]] = cells.data[order[kept]]
+
+    def probe(self, basis: Array, steps: Indices) -> float:
+        """Return the mean number of anomalies that these steps have, given ``basis``."""
+        part = copy.copy(self)
+        for name in ("loads", "observed", "residual", "counts", "costs", "active", "values"):
+            setattr(part, name, getattr(self, name)[steps])
+        part.move_to(basis, np.zeros((len(steps), basis.shape[1])))
+        with suppress(TooDenseError):
+            part(basis)
+        return float(part.counts.mean())
+
     def work(self) -> float:
+        if self._shared is None:
+            return self._work_alone()
+        return float((self.counts**3 / 6 + 20 * self.counts**2).sum()) + self._shared.overhead
+
+    def _work_alone(self) -> float:
         rank, entries = self.weights.shape[1], self.routes[2].size
         hops = entries / self.n_flows
         factor = ((rank + self.counts) ** 3 / 3 + 2 * hops * self.counts**2).sum()
@@ -52,22 +90,14 @@ class RoutedFit(Fit):
         missing = self.loads.size - self.n_observed
         return float(factor + scan + 4 * rank * self.loads.size + rank**2 * missing)
 
-    def inverse_hessian(self) -> Callable[[Array], Array]:
-        """Allow for the links that anomalies can explain: the cost is flat along those.
+    def first_steps(self, tol: float) -> Iterator[Iterate]:
+        if not self.basis.shape[1] and _warm_up.pays(self):
+            yield from _warm_up.steps(self)
 
-        Step t's residual is K_t·y plus a constant. With their mean K, the Hessian is close to
-        K ⊗ QᵀQ + I ⊗ PᵀKP. On real traffic, K's eigenvalues span orders of magnitude.
-        """
-        basis, (n_links, rank) = self.basis, self.basis.shape
-        if self.counts.mean() < _CROWDED * n_links:
+    def inverse_hessian(self) -> Callable[[Array], Array]:
+        if self.counts.mean() < _CROWDED * len(self.basis) or not self.basis.any():
             return super().inverse_hessian()
-        gains, axes = np.linalg.eigh(self._mean_gain())
-        gains, turned = np.clip(gains, 0, 1), axes.T @ basis
-        inside = (turned.T * gains) @ turned + 0.3 * self.lam_rank * np.eye(rank)
-        whiten = np.linalg.inv(np.linalg.cholesky(inside)).T
-        sizes, turn = np.linalg.eigh(whiten.T @ (self.weights.T @ self.weights) @ whiten)
-        turn, curvature = whiten @ turn, np.outer(gains, np.maximum(sizes, 0)) + 1
-        return lambda vector: axes @ ((axes.T @ vector @ turn) / curvature) @ turn.T
+        return inverse_hessian(self.basis, self.residual, self._mean_gain(), self.lam_rank)
 
     def _mean_gain(self) -> Array:
         """Return the mean of K_t = Ω − B(BᵀB + ridge)⁻¹Bᵀ, where B = Ω[P, the active routes]."""
@@ -86,7 +116,26 @@ class RoutedFit(Fit):
             total -= columns.T @ np.linalg.solve(gram, columns)
         return np.asarray(total / len(steps))
 
+    def _sharing_pays(self) -> bool:
+        unknowns = self.basis.shape[1] + self.counts.mean()
+        return bool(unknowns >= _SHARE_FROM and self.work() >= _SHARE_WORK)
+
     def _fit(self) -> None:
+        if self._shared is None and self.can_share and self._sharing_pays():
+            from srrm.central._shared_fit import SharedGram  # small problems never compile it
+
+            self._shared = SharedGram(self.loads, self.routing, isinstance(self, ScreenedFit))
+        if self._shared is None:
+            self._fit_alone()
+            return
+        support, lam = (self.active, self.values, self.counts), self.lam_rank
+        self.residual = self._shared.fit(self.basis, lam, self.lam_sparse, support)
+        self.weights = self.residual @ self.basis / lam
+        used = np.arange(self.active.shape[1]) < self.counts[:, None]
+        self.costs = self.lam_sparse * np.abs(self.values).sum(axis=1, where=used)
+        self.costs += (np.square(self.residual).sum(1) + lam * np.square(self.weights).sum(1)) / 2
+
+    def _fit_alone(self) -> None:
         data = (self.loads, self.observed, self.routes, self.basis, self.basis.T @ self.basis)
         inputs = (*data, self.lam_rank, self.lam_sparse, self.candidates)
         outputs = (self.active, self.values, self.counts, self.weights, self.residual, self.costs)
@@ -103,10 +152,18 @@ class ScreenedFit(RoutedFit):
         # Single precision is twice as fast, and enough to rank flows.
         self._unit = float(np.abs(self.routes[2]).max())
         self._routing = (np.asarray(problem._routing) / self._unit).astype(np.float32)
+        self.can_share &= self.n_flows <= min(2 * len(self.loads), _MOST_SHARED_FLOWS)
+
+    def first_steps(self, tol: float) -> Iterator[Iterate]:
+        return iter(())  # a pass over dense routes is no cheaper than a fit
 
     def screen(self) -> None:
         self(self.basis)
+        if self._shared is not None:  # it looks at every flow
+            return
         while 4 * (room := 2 * int(self.counts.max()) + _NEW_CANDIDATES) <= self.n_flows:
+            if self.can_share and self._sharing_pays():
+                break
             scaled = (self.residual * (self._unit / self.lam_sparse)).astype(np.float32)
             pulls = scaled @ self._routing
             self.candidates = np.empty((len(pulls), room), np.uint32)
@@ -118,10 +175,13 @@ class ScreenedFit(RoutedFit):
         # So long a list saves little, and is often short of a flow.
         self.candidates = np.arange(self.n_flows, dtype=np.uint32)[None]
 
-    def work(self) -> float:
-        return super().work() / VECTOR_SPEED
+    def _work_alone(self) -> float:
+        return super()._work_alone() / VECTOR_SPEED
 
-    def _routes(self, routing: Matrix) -> lasso.Routes:
+    def _sharing_pays(self) -> bool:
+        return bool(self.counts.mean() >= _SHARE_DENSE_FROM)
+
+    def _routes(self, routing: Matrix) -> Routes:
         """Keep the zeros, so that loops vectorise; add an empty route, to pad lists with."""
         n_links, n_flows = routing.shape
         starts = n_links * np.minimum(np.arange(n_flows + 2), n_flows).astype(np.uint64)
