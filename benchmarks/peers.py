@@ -218,7 +218,7 @@ SOLVERS = {
     ],
     "Video-shaped": [
         replace(_OURS, budgets=(3, 5, 7, 9)),
-        _admm(4, 5, 7, 10),
+        _admm(4, 9, 11, 14),
         replace(_PYRPCA, budgets=(2, 4, 8)),
         replace(_RPCA, budgets=(1, 2, 4)),
     ],
@@ -242,7 +242,7 @@ SOLVERS = {
             "pyproximal",
             _pyproximal_fista,
             "Same",
-            (10, 30, 100, 1000),
+            (10, 30, 100, 300, 450, 650, 1000),
             "excess",
             False,
         ),
