@@ -127,8 +127,8 @@ def _pyproximal_admm(case: Case, iterations: int | None, step: float) -> Answer:
     """ADMM on X alone: with A eliminated, the misfit is Huber's loss."""
     import pyproximal
 
+    assert case.lam_sparse is not None
     loads, cut = case.loads.ravel(), case.lam_sparse
-    assert cut is not None
 
     class Huber(pyproximal.ProxOperator):  # the package's own prox is not exact near the cut
         def prox(self, x: Array, tau: float) -> Array:
@@ -150,8 +150,8 @@ def _pyproximal_fista(case: Case, iterations: int | None) -> Answer:
     """FISTA on A alone: X is eliminated by shrinking the singular values of Y − RA."""
     import pyproximal
 
+    assert case.routing is not None
     routing, n_bins = case.routing, case.loads.shape[1]
-    assert routing is not None
     nuclear = pyproximal.Nuclear(case.loads.shape, case.lam_rank)
 
     def split(x: Array) -> tuple[Array, Array]:
