@@ -84,13 +84,16 @@ def roc(scores: ArrayLike, truth_mask: ArrayLike) -> Roc:
 
     For a signed estimate of the anomalies, pass ``abs(estimate)``.
     """
-    from sklearn.metrics import roc_curve  # takes a second, which the other scores need not pay
-
     scores, truth = _with_labels("scores", scores, truth_mask)
     if truth.all() or not truth.any():
         raise ValueError("A ROC needs both anomalous and normal cells in truth_mask.")
-    # Every point is kept: detection_at may need one in the middle of a straight stretch.
-    return Roc(*roc_curve(truth.ravel(), scores.ravel(), drop_intermediate=False))
+    # scikit-learn's roc_curve gives the same, but takes over a second to import.
+    thresholds = np.append(np.unique(scores), np.inf)
+    false_alarm, detection = (
+        (cells.size - np.searchsorted(cells, thresholds)[::-1]) / cells.size
+        for cells in (np.sort(scores[~truth]), np.sort(scores[truth]))
+    )
+    return Roc(false_alarm, detection, thresholds[::-1])
 
 
 def _check_shapes(name: str, values: np.ndarray, truth: np.ndarray) -> None:

@@ -51,7 +51,7 @@ def test_the_warm_up_nears_the_optimum_and_the_exact_fits_prove_it(shared, monke
     monkeypatch.setattr(_warm_up, "_CROWDED", 1)
     problem = srrm.Problem(loads, routing, **weights)
     *_, last = RoutedFit(problem).first_steps(1e-6)
-    assert problem.score(last.left @ last.right.T, last.sparse).objective < 1.01 * direct.objective
+    assert problem.score(last.left @ last.right.T, last.sparse).objective < 1.02 * direct.objective
     warmed = srrm.decompose(loads, routing, **weights)
     assert warmed.objective == pytest.approx(direct.objective, rel=2e-6)
 

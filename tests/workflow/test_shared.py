@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from sklearn.metrics import roc_curve
 
 from srrm.datasets import internet2_like
 from srrm.metrics import roc
-from workflow.shared import curves as tables
 from workflow.shared.baselines import baseline_rocs, cell_scores
 from workflow.shared.curves import best_rank, detection_at, roc_table
 from workflow.shared.labels import pursuit_labels
@@ -53,7 +53,8 @@ def test_the_table_is_exact_at_published_rates(planted, rate):
 @pytest.mark.parametrize("decimals", [0, 1, 12])
 def test_the_curve_is_scikit_learns_with_or_without_ties(planted, decimals):
     scores, spikes = (planted[0] - 2).round(decimals), planted[1]
-    np.testing.assert_equal(vars(tables.roc(scores, spikes)), vars(roc(scores, spikes)))
+    theirs = roc_curve(spikes.ravel(), scores.ravel(), drop_intermediate=False)
+    np.testing.assert_equal(tuple(vars(roc(scores, spikes)).values()), theirs)
 
 
 def test_grid_search_finds_the_bottom_of_a_bowl():

@@ -24,6 +24,7 @@ rule beyond_rocs:
         "data/logs/{run}/beyond/rocs.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/rocs.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -47,6 +48,7 @@ rule beyond_monitoring:
         "data/logs/{run}/beyond/monitoring.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/monitoring.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -70,6 +72,7 @@ rule beyond_filling:
         "data/logs/{run}/beyond/filling.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/filling.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -93,6 +96,7 @@ rule beyond_estimation:
         "data/logs/{run}/beyond/estimation.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/estimation.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -116,6 +120,7 @@ rule beyond_online_tomography:
         "data/logs/{run}/beyond/online_tomography.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/online_tomography.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -139,6 +144,7 @@ rule beyond_decentralized_tomography:
         "data/logs/{run}/beyond/decentralized_tomography.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/decentralized_tomography.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -162,6 +168,7 @@ rule beyond_in_network_tracking:
         "data/logs/{run}/beyond/in_network_tracking.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/in_network_tracking.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -185,6 +192,7 @@ rule beyond_unknown_routing:
         "data/logs/{run}/beyond/unknown_routing.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/beyond/unknown_routing.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -207,6 +215,7 @@ rule beyond_lossy_links:
         "data/logs/{run}/beyond/lossy_links.log",
     benchmark:
         "data/benchmarks/{run}/beyond/lossy_links.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -28,6 +28,7 @@ rule dadmm_methods:
         "data/logs/{run}/dadmm/methods.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/methods.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -50,6 +51,7 @@ rule dadmm_sizes:
         "data/logs/{run}/dadmm/sizes.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/sizes.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -72,6 +74,7 @@ rule dadmm_sparco:
         "data/logs/{run}/dadmm/sparco.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/sparco.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -95,7 +98,7 @@ rule dadmm_bpdn:
         "data/logs/{run}/dadmm/bpdn-{problem}.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/bpdn-{problem}.tsv"
-    priority: 1  # the longest jobs of all, so they start first
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -119,6 +122,7 @@ rule dadmm_lasso:
         "data/logs/{run}/dadmm/lasso-{problem}.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/lasso-{problem}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -141,6 +145,7 @@ rule dadmm_svm:
         "data/logs/{run}/dadmm/svm.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/svm.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -163,6 +168,7 @@ rule dadmm_own_methods:
         "data/logs/{run}/dadmm/own/{solver}/methods.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/own/{solver}/methods.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -185,6 +191,7 @@ rule dadmm_own_sizes:
         "data/logs/{run}/dadmm/own/{solver}/sizes.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/own/{solver}/sizes.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -208,6 +215,7 @@ rule dadmm_own_bpdn:
         "data/logs/{run}/dadmm/own/{solver}/bpdn-{problem}.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/own/{solver}/bpdn-{problem}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -239,6 +247,7 @@ rule dadmm_own_lasso:
         "data/logs/{run}/dadmm/own/{solver}/lasso-{problem}.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/own/{solver}/lasso-{problem}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -263,6 +272,7 @@ rule dadmm_own_svm:
         "data/logs/{run}/dadmm/own/{solver}/svm.log",
     benchmark:
         "data/benchmarks/{run}/dadmm/own/{solver}/svm.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -28,6 +28,7 @@ rule decentralized_network:
         "data/logs/{run}/decentralized/network.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/network.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -50,6 +51,7 @@ rule decentralized_link_counts:
         "data/logs/{run}/decentralized/link_counts.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/link_counts.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -73,6 +75,7 @@ rule decentralized_duna:
         "data/logs/{run}/decentralized/duna-{density}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/duna-{density}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -96,6 +99,7 @@ rule decentralized_labels:
         "data/logs/{run}/decentralized/labels.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/labels.{traffic}.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -120,6 +124,7 @@ rule decentralized_snmp:
         "data/logs/{run}/decentralized/snmp.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/snmp.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -143,6 +148,7 @@ rule decentralized_rank_bounds:
         "data/logs/{run}/decentralized/rank_bounds.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/rank_bounds.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -167,6 +173,7 @@ rule decentralized_netflow:
         "data/logs/{run}/decentralized/netflow.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/netflow.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -190,6 +197,7 @@ rule decentralized_completion:
         "data/logs/{run}/decentralized/completion.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/completion.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -213,6 +221,7 @@ rule decentralized_prediction:
         "data/logs/{run}/decentralized/prediction.{latency}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/prediction.{latency}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -235,6 +244,7 @@ rule decentralized_lattices_central:
         "data/logs/{run}/decentralized/lattices_central.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/lattices_central.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -259,6 +269,7 @@ rule decentralized_lattices:
         "data/logs/{run}/decentralized/lattices.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/lattices.tsv"
+    priority: 4
     conda:
         ENVIRONMENT
     threads: workflow.cores  # timed, so it runs alone
@@ -284,6 +295,7 @@ rule decentralized_own_duna:
         "data/logs/{run}/decentralized/own/{solver}/duna.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/own/{solver}/duna.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -308,6 +320,7 @@ rule decentralized_own_snmp:
         "data/logs/{run}/decentralized/own/{solver}/snmp.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/decentralized/own/{solver}/snmp.{traffic}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -34,6 +34,7 @@ rule tomography_networks:
         "data/logs/{run}/tomography/networks.log",
     benchmark:
         "data/benchmarks/{run}/tomography/networks.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -57,6 +58,7 @@ rule tomography_phase:
         "data/logs/{run}/tomography/phase-{rank}.log",
     benchmark:
         "data/benchmarks/{run}/tomography/phase-{rank}.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -80,6 +82,7 @@ rule tomography_redraws:
         "data/logs/{run}/tomography/redraws.log",
     benchmark:
         "data/benchmarks/{run}/tomography/redraws.tsv"
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -103,6 +106,7 @@ rule tomography_windows:
         "data/logs/{run}/tomography/windows.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/tomography/windows.{traffic}.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -126,6 +130,7 @@ rule tomography_netflow:
         "data/logs/{run}/tomography/netflow.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/tomography/netflow.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -149,6 +154,7 @@ rule tomography_history:
         "data/logs/{run}/tomography/history.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/tomography/history.{traffic}.tsv"
+    priority: 3
     conda:
         ENVIRONMENT
     resources:
@@ -172,6 +178,7 @@ rule tomography_bursts:
         "data/logs/{run}/tomography/bursts-{method}.{traffic}.log",
     benchmark:
         "data/benchmarks/{run}/tomography/bursts-{method}.{traffic}.tsv"
+    priority: 2
     conda:
         ENVIRONMENT
     resources:

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm.metrics import relative_error
-from workflow.shared.curves import roc
+from srrm.metrics import relative_error, roc
 from workflow.shared.tuning import grid_search, rank_of
 
 FALSE_ALARM = 0.04  # the operating point of both papers

@@ -3,23 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from srrm import metrics
+from srrm.metrics import roc
 
 # Steps of 0.0001 up to 0.01, of 0.001 up to 0.1, then of 0.01: every published rate is a row.
 FALSE_ALARMS = np.r_[0:100, 100:1000:10, 1000:10000:100] / 10000
-
-
-def roc(scores: np.ndarray, truth_mask: np.ndarray) -> metrics.Roc:
-    """Return `srrm.metrics.roc`'s curve, without the second or two that scikit-learn takes."""
-    scores, truth = metrics._with_labels("scores", scores, truth_mask)
-    if truth.all() or not truth.any():
-        return metrics.roc(scores, truth)  # which says what is wrong
-    thresholds = np.append(np.unique(scores), np.inf)
-    false_alarm, detection = (
-        (cells.size - np.searchsorted(cells, thresholds)[::-1]) / cells.size
-        for cells in (np.sort(scores[~truth]), np.sort(scores[truth]))
-    )
-    return metrics.Roc(false_alarm, detection, thresholds[::-1])
 
 
 def roc_table(scores: np.ndarray, truth_mask: np.ndarray, **names: object) -> pd.DataFrame:

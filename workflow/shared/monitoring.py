@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from workflow.shared.curves import roc
+from srrm.metrics import roc
 from workflow.shared.label_sets import FALSE_ALARM, scored
 
 WARM_UP = 300  # bins of a backbone's trace that are not scored

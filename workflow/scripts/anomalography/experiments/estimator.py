@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 import srrm
+from srrm.metrics import roc
 from workflow.frame.job import Job
 from workflow.shared.baselines import cell_scores
 from workflow.shared.benchmark import FALSE_ALARM, fit_grid
-from workflow.shared.curves import best_rank, roc, roc_table
+from workflow.shared.curves import best_rank, roc_table
 from workflow.shared.labelling import SHARES, rate_at, rates_by_labelling
 from workflow.shared.tuning import best
 

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm.metrics import relative_error
+from srrm.metrics import relative_error, roc
 from workflow.frame.job import Job
 from workflow.scripts.anomalography.online import late_error, past_mean, running_scores, traces
 from workflow.scripts.anomalography.published import ONLINE_FALSE_ALARM as FALSE_ALARM
-from workflow.shared.curves import roc
 from workflow.shared.labelling import rate_at
 from workflow.shared.tuning import best, grid_search
 
