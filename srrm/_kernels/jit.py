@@ -59,7 +59,7 @@ def inner(function: Callable[..., Any]) -> Any:
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    kernel = _Kernel(function, options)
+    kernel: Any = _Kernel(function, options)
     with suppress(RuntimeError):  # no folder can be written
         kernel._cache = _Cache(function, options)  # what cache=True does
     return kernel

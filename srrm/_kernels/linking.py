@@ -13,8 +13,8 @@ from numba.core.compiler import Compiler
 
 def helper(function: Any, **options: Any) -> Any:
     """Return a loop that compiled code can call, and Python cannot."""
-    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _ForLinking}
-    return numba.njit(**options, **bare)(function)
+    bare: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(pipeline_class=_ForLinking, **options, **bare)(function)
 
 
 class _Untranslated(JITCodeLibrary):
