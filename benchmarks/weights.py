@@ -85,8 +85,8 @@ def grid_errors(sample: Sample, noise: float) -> np.ndarray:
                 routing,
                 lam_rank=size * edge,
                 lam_sparse=size * ratio * pull,
-                tol=1e-3,
-                max_iter=100,
+                tol=1e-2,
+                max_iter=30,
                 start=result,
             )
             found.append(errors(sample, result))
