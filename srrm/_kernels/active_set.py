@@ -36,6 +36,19 @@ def along(routes: Routes, flow: int, vector: Array) -> float:
 
 
 @inner
+def limit(routes: Routes, error: Array, lam_sparse: float, flows: Indices, size: int) -> float:
+    """Return the pull beyond which an idle flow should enter.
+
+    The active flows pull by exactly lam_sparse, but for rounding error. Under huge loads that
+    error breaks ties between routes at random, and the search would cycle.
+    """
+    rounding = 0.0
+    for i in range(size):
+        rounding = max(rounding, abs(abs(along(routes, flows[i], error)) - lam_sparse))
+    return SLACK * lam_sparse + 3 * rounding
+
+
+@inner
 def substitute(lower: Array, forward: Array, row: int, target: float) -> None:
     forward[row] = (target - dot(lower[row], forward, row)) / lower[row, row]
 

@@ -1,6 +1,7 @@
 """Compile a loop, and share its range among threads."""
 
 import gc
+import hashlib
 import json
 import logging
 import os
@@ -8,14 +9,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from contextvars import copy_context
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
+from numba.extending import is_jitted
 
-from srrm._kernels.linking import helper
+from srrm._kernels import linking
 
 _LOG = logging.getLogger("srrm")
 _NOTE = (
@@ -53,13 +56,17 @@ def inner(function: Callable[..., Any]) -> Any:
 
     Without an entry from Python and without reference counts, it compiles and runs faster.
     """
-    return helper(function, **_OPTIONS, _nrt=False)
+    return linking.helper(function, **_OPTIONS, _nrt=False)
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
-    kernel: Any = _Kernel(function, options)
+    kernel: Any
+    if linking.TRIED:
+        kernel = _Kernel(function, options)
+    else:
+        kernel = numba.njit(pipeline_class=_Announced, **options)(function)
     with suppress(RuntimeError):  # no folder can be written
         kernel._cache = _Cache(function, options)  # what cache=True does
     return kernel
@@ -69,7 +76,7 @@ class _Kernel(CPUDispatcher):
     """A loop that Python calls. Compiled code calls its twin, which is quicker to compile."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        self._twin = helper(function, **options)
+        self._twin = linking.helper(function, **options)
         flags = {**options, "nopython": True, "no_cfunc_wrapper": True}
         super().__init__(function, locals={}, targetoptions=flags, pipeline_class=_Announced)
 
@@ -96,14 +103,14 @@ class _Announced(Compiler):
 
 
 class _Cache(FunctionCache):
-    """numba's cache, whose own key omits the options, and whose failed write ends the call."""
+    """numba's cache, made to notice options and other files' helpers, and to bear a full disk."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function)
         self._options = json.dumps(options, sort_keys=True, default=sorted)
 
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return (*super()._index_key(sig, codegen), self._options)
+        return (*super()._index_key(sig, codegen), self._options, _helpers(self._py_func))
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
@@ -112,6 +119,13 @@ class _Cache(FunctionCache):
             # The index is written first, and may now point to the code of an older source.
             with suppress(OSError):
                 os.unlink(self._cache_file._index_path)
+
+
+def _helpers(function: Any) -> str:
+    """Return a digest of the other files whose compiled functions ``function``'s file imports."""
+    imported = (value.py_func for value in function.__globals__.values() if is_jitted(value))
+    files = {helper.__code__.co_filename for helper in imported} - {function.__code__.co_filename}
+    return hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files))).hexdigest()
 
 
 def in_parallel(kernel: Callable[..., Any], size: int, work: float, *args: Any) -> list[Any]:

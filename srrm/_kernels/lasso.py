@@ -9,7 +9,6 @@ changes. Active routes stay linearly independent on the observed links.
 import numpy as np
 
 from srrm._kernels.active_set import (
-    SLACK,
     Routes,
     along,
     descend,
@@ -17,11 +16,14 @@ from srrm._kernels.active_set import (
     exchange,
     factor_all,
     factor_row,
+    limit,
     remove,
     substitute,
 )
 from srrm._kernels.jit import compiled, inner
 from srrm._types import Array, Indices, Mask
+
+_PATIENCE = 3  # changes of the active set, after which rounding error is measured
 
 
 @compiled
@@ -81,18 +83,15 @@ def fit_steps(
             substitute(lower, forward, rank + i, target)
 
         listed = 0
-        for _ in range(20 * (room + 5)):
+        for turn in range(20 * (room + 5)):
             size = descend(lower, forward, rank, size, flows, amounts, signs, solution)
             _misfit(y, seen, across, routes, flows, size, solution, error)
             for i in range(size):
                 taken[flows[i]] = True
-            flow, listed = _most_violated(
-                routes, error, lam_sparse, taken, shortlist, listed, shortlist
-            )
+            bar = limit(routes, error, lam_sparse, flows, size if turn >= _PATIENCE else 0)
+            flow, listed = _most_violated(routes, error, bar, taken, shortlist, listed, shortlist)
             if flow < 0:
-                flow, listed = _most_violated(
-                    routes, error, lam_sparse, taken, pool, pool.size, shortlist
-                )
+                flow, listed = _most_violated(routes, error, bar, taken, pool, pool.size, shortlist)
             for i in range(size):
                 taken[flows[i]] = False
             if flow < 0:
@@ -282,19 +281,19 @@ def _misfit(
 def _most_violated(
     routes: Routes,
     error: Array,
-    lam_sparse: float,
+    bar: float,
     taken: Mask,
     pool: Indices,
     size: int,
     shortlist: Indices,
 ) -> tuple[np.int64, int]:
-    """List the idle flows of ``pool`` with |rᵀe| > lam_sparse; return the worst, and how many."""
+    """List the idle flows of ``pool`` with |rᵀe| > ``bar``; return the worst, and how many."""
     worst, largest, listed = np.int64(-1), 0.0, 0
     whole = _is_whole(routes, error.size)
     for i in range(size):
         flow = pool[i]
         pull = abs(_along_whole(routes, flow, error) if whole else along(routes, flow, error))
-        if pull > SLACK * lam_sparse and not taken[flow]:
+        if pull > bar and not taken[flow]:
             shortlist[listed] = flow
             listed += 1
             if pull > largest:

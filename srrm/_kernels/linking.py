@@ -2,6 +2,8 @@
 
 numba copies a helper's intermediate code into each caller, and translates it there. It also
 makes machine code for the helper alone, which only Python could call. That is left out here.
+
+This relies on numba's internals, so it is done only with releases on which it has been tried.
 """
 
 from typing import Any
@@ -10,11 +12,15 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+TRIED = numba.__version__.startswith("0.68.")
+
 
 def helper(function: Any, **options: Any) -> Any:
     """Return a loop that compiled code can call, and Python cannot."""
     bare: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(pipeline_class=_ForLinking, **options, **bare)(function)
+    return numba.njit(pipeline_class=_ForLinking if TRIED else Compiler, **options, **bare)(
+        function
+    )
 
 
 class _Untranslated(JITCodeLibrary):

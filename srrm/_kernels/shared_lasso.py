@@ -16,6 +16,7 @@ from srrm._kernels.active_set import (
     exchange,
     factor_all,
     factor_row,
+    limit,
     remove,
     substitute,
 )
@@ -123,7 +124,7 @@ def _shortlist(
     high = 0.0
     for flow in range(sizes.size):
         high = max(high, sizes[flow])
-    if high <= SLACK * lam_sparse:
+    if high <= limit(routes, rest, lam_sparse, flows, size):
         return size
     # Flows just short of the limit may pass it when others enter.
     bar = max(2 * lam_sparse - high, 0.9 * lam_sparse)

@@ -156,9 +156,7 @@ def _solve(
         steps = import_module(f"srrm.central._{solver}").steps
         setup = Setup(stopping.tol, rank, seed, start, delta, c)
         if any(free):
-            from srrm.central._offsets import routed_steps, run_within_rounding
+            from srrm.central._offsets import run_within_rounding
 
-            if solver == "auto" and problem._routing is not None:
-                steps = routed_steps
             return run_within_rounding(problem, steps(problem, setup), stopping)
         return run(problem, steps(problem, setup), stopping)

@@ -14,13 +14,10 @@ import numpy as np
 
 from srrm._loop import Iterate, Stopping, run, warn
 from srrm._types import Array
-from srrm.central import _auto
-from srrm.central._setup import Setup
 from srrm.problem import Problem
 from srrm.result import Result
 
 _DWARFS = 30.0  # the data over what is left without its levels; real traffic has under 10
-_FIRST_ROUND = 50  # iterations
 _ROUNDINGS = 120  # of the largest value, a generous bound on the error of the residual
 _LAST_TRIES = 60  # iterations, beyond as many again, once the gap is down to that error
 
@@ -65,35 +62,6 @@ def _added(*terms: Factors) -> Factors:
     )
     u, values, turn = np.linalg.svd(upper @ lower.T, full_matrices=False)
     return left @ u * np.sqrt(values), right @ turn.T * np.sqrt(values)
-
-
-def routed_steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
-    """Yield the default solver's iterates, found with most of any large levels taken out.
-
-    Their rounding error would break ties between routes at random, and the fits would cycle.
-    Moving Y along the leading singular pair of the optimal X moves X alike, and leaves A and
-    the residual as they are. Each round takes that pair from the last iterate.
-    """
-    rest, start = without_levels(problem)[0], setup.start
-    if rest is problem or start is None or not start.low_rank.any():
-        yield from _auto.steps(problem, setup)
-        return
-    size, length = _DWARFS * np.linalg.norm(rest._loads), _FIRST_ROUND
-    left, right = _added(start._factors)
-    while True:
-        kept = min(size / (left[:, 0] @ left[:, 0]), 1.0)
-        taken = ((1 - kept) * left[:, :1], right[:, :1])
-        left, right = left.copy(), right.copy()
-        left[:, 0] *= np.sqrt(kept)
-        right[:, 0] *= np.sqrt(kept)
-        lowered = with_loads(problem, problem._loads - taken[0] @ taken[1].T)
-        start = replace(start, low_rank=left @ right.T, _factors=(left, right))
-        for point in islice(_auto.steps(lowered, replace(setup, start=start)), length):
-            left, right = _added(taken, (point.left, point.right))
-            raised = replace(point, left=left, right=right)
-            yield raised
-            point.score = raised.score
-        start, length = replace(start, sparse=point.sparse), 2 * length
 
 
 def run_within_rounding(problem: Problem, steps: Iterator[Iterate], stopping: Stopping) -> Result:

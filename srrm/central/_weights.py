@@ -41,7 +41,8 @@ def _choose(search: NoiseSearch) -> tuple[Problem, Result]:
     noise, rough = probe.settle(problem._scale / 4, pull, None)
     if probe.problem is not problem and not probe.is_uneven(rough):
         probe = search
-        noise, rough = search.settle(noise, pull, None)
+        # A sample understates the noise, and a search from below lets X absorb it.
+        noise, rough = search.settle(2 * noise, pull, None)
     if probe.is_uneven(rough):
         size, rough = pursuit_size(probe)
         chosen = pursuit_weighted(problem, size, free_sparse)

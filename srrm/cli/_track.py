@@ -54,7 +54,7 @@ def run(
             probe, routing, _ = _inputs.aligned(probe, routing, unmatched)
             links, columns = probe.columns, probe.to_numpy(int)[0]
         alerts = _alerts.start(links, routing, settings, state, method, rerouted)
-        with progress("Compiling the tracker"):  # now, while Ctrl-C is not held back
+        with progress("Starting the tracker"):  # now, while Ctrl-C is not held back
             alerts.compile()
         _track(alerts, ((at, time, values[columns]) for at, time, values in samples), state)
 

@@ -7,7 +7,8 @@ import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from srrm._kernels.jit import _jit
+from srrm._kernels import linking
+from srrm._kernels.jit import _jit, compiled, inner
 
 
 @pytest.fixture
@@ -44,3 +45,21 @@ def test_a_full_quota_stops_no_call_and_leaves_no_stale_code(kernel, monkeypatch
         patch.setattr(IndexDataCacheFile, step, full)
         assert kernel("10.0")(2.0) == 5
     assert kernel("10.0")(2.0) == 5
+
+
+@pytest.mark.parametrize("tried", [True, False])
+def test_an_edit_to_a_helper_in_another_file_is_noticed(tried, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(linking, "TRIED", tried and linking.TRIED)
+    (tmp_path / "caller.py").write_text("def call(x):\n    return scale(x)\n")
+
+    def load(factor):
+        (tmp_path / "helper.py").write_text(f"def scale(x):\n    return {factor} * x\n")
+        given = {"scale": inner(runpy.run_path(str(tmp_path / "helper.py"))["scale"])}
+        return compiled(runpy.run_path(str(tmp_path / "caller.py"), given, "srrm")["call"])
+
+    assert load(2)(1.0) == 2
+    assert load(3)(1.0) == 3
+    again = load(3)
+    assert again(1.0) == 3
+    assert again.stats.cache_hits
