@@ -10,6 +10,7 @@ import tracemalloc
 import warnings
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -72,7 +73,7 @@ def stopping() -> Iterator[dict]:
 def growth(steps: int = 200) -> None:
     for n_nodes in (1000, 10_000):
         graph, values = nx.random_regular_graph(4, n_nodes, seed=0), np.arange(n_nodes)
-        given = {"rho": 1, "tol": 0, "loss": 0.2, "private": True}
+        given: dict[str, Any] = {"rho": 1, "tol": 0, "loss": 0.2, "private": True}
         began = time.process_time()
         average(graph, values, max_steps=steps, **given)
         seconds = time.process_time() - began

@@ -7,6 +7,7 @@ import sys
 import time
 import warnings
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -33,13 +34,14 @@ def model() -> None:
             spent = 1e3 * (time.process_time() - start) / N_BINS
             fits = [auto := tomography.estimate(loads, routing, flows, tol=1e-3, max_iter=150)]
             for rank, sparse in GRID:
-                weights = {"lam_rank": rank * auto.lam_rank, "lam_sparse": sparse * auto.lam_sparse}
+                weights: dict[str, Any] = {"lam_rank": rank * auto.lam_rank}
+                weights["lam_sparse"] = sparse * (auto.lam_sparse or 0)
                 fits.append(
                     tomography.estimate(
                         loads, routing, flows, **weights, tol=1e-3, max_iter=50, start=auto
                     )
                 )
-            found = [fit.low_rank + fit.sparse for fit in (ours, *fits)]
+            found = [ours.low_rank + ours.sparse, *(fit.low_rank + fit.sparse for fit in fits)]
             found.append(shared.from_the_past(loads, routing, flows, "mean", 0))
             online, *batch, trivial = (
                 shared.relative_error(x[SCORED], truth[SCORED]) for x in found

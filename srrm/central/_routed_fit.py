@@ -38,7 +38,8 @@ class RoutedFit(Fit):
 
     def __init__(self, problem: Problem, most_active: int = _MOST_ACTIVE) -> None:
         super().__init__(problem)
-        self.routing, self.routes = problem._routing, self._routes(problem._routing)
+        self.routing: Matrix = problem._routing
+        self.routes = self._routes(self.routing)
         self.n_flows = problem._sparse_shape[0]
         self.candidates = np.arange(self.n_flows, dtype=np.uint32)[None]
         shape = (len(self.loads), min(len(self.basis), self.n_flows, most_active))
@@ -190,6 +191,6 @@ class ScreenedFit(RoutedFit):
 
 def routed_fit(problem: Problem) -> RoutedFit:
     """Return the fit that suits the problem's routing."""
-    routing = problem._routing
+    routing: Matrix = problem._routing
     large = not issparse(routing) and np.count_nonzero(routing) >= _SCREEN_FROM
     return ScreenedFit(problem) if large else RoutedFit(problem)

@@ -6,7 +6,7 @@ steps are accelerated proximal gradient on X, with A fitted roughly by coordinat
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -43,6 +43,7 @@ def steps(fit: "RoutedFit") -> Iterator[Iterate]:
     norms = column_norms(fit.routing) ** 2
     unit = fit.lam_sparse / norms.max()  # of A, which single precision could not hold in all units
     loads, lam_rank, lam_sparse = fit.loads / unit, fit.lam_rank / unit, fit.lam_sparse / unit
+    sparse: Any
     sparse, before = np.zeros((2, len(loads), fit.n_flows), np.float32)
     low_rank = ahead = np.zeros_like(loads)
     factor, arrived = spectral_norm(loads) / lam_rank / 4, 0

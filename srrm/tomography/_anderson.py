@@ -41,7 +41,9 @@ def accelerated(
         move, trace = change, np.trace(gram[:used, :used])
         if trace > 0:
             # In a steady drift the turns are rounding error: the energy keeps the leap bounded.
-            ridge = max(1e-10, float(np.finfo(kind).eps)) * trace + 1e-8 * energy / unit**2
+            ridge = (
+                max(1e-10, float(np.spacing(np.ones(1, kind))[0])) * trace + 1e-8 * energy / unit**2
+            )
             mix = np.linalg.solve(gram[:used, :used] + ridge * np.eye(used), overlaps[:used])
             move = change - mix.astype(kind) @ moves[:used]
         trial = np.multiply(move.reshape(state.shape), unit, dtype=np.float64)

@@ -16,7 +16,7 @@ from srrm.problem import Problem
 from srrm.traffic._robust import interpolate, median, spread
 
 _RANK_WEIGHT = 0.3  # of the spectral norm of a matrix whose cells all vary as much as their link
-_ROUNDS, _TOL = 4, 1e-2
+_ROUNDS, _TOL = 4, 1e-6  # a rougher fit would depend on the path that the solver took
 _MOST_LINKS, _MOST_COURSES = 600, 20  # beyond the first, a sample of the links gives the courses
 _ABRUPT = 6  # times the usual change between blocks
 _CROWD = 8  # links; of fewer, one flow may load many

@@ -22,7 +22,9 @@ def run(job: Job) -> dict[str, Any]:
             "trace": _window(trace, params, job.rng("trace", draw)),
         }
         for data, case in cases.items():
-            table = _compare(*case, params | {"rounds": params["rounds"][data]})
+            truth, routing, flows, places = case
+            own = params | {"rounds": params["rounds"][data]}
+            table = _compare(truth, routing, flows, places, own)
             tables.append(table.assign(data=data, draw=draw))
     return {"curves": pd.concat(tables, ignore_index=True)}
 

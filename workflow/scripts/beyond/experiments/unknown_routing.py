@@ -30,7 +30,9 @@ def run(job: Job) -> dict[str, Any]:
             routes += [{"case": kind, "draw": draw, "share": share} | row for row in rows]
 
     trace = backbone(job.load("traffic"), params["n_bins"], params["most_flows"])
-    for draw in range(params["trace_draws"] if trace else 0):
+    if trace is None:
+        return {"routes": pd.DataFrame(routes)}
+    for draw in range(params["trace_draws"]):
         chance = job.rng("trace", draw).random(trace[3].shape)
         for share in params["shares"]:
             rows, routings = learn(trace, chance < share)
@@ -55,7 +57,7 @@ def generate(kind: str, n_nodes: int, n_links: int, n_bins: int, rng: np.random.
         for flow, ends in enumerate(network.flows):
             for link in pairwise(nx.shortest_path(graph, *ends, "weight")):
                 routing[links.index(link), flow] = 1
-    pool = []
+    pool: list[np.ndarray] = []
     while len(pool) < len(network.flows):
         week = datasets.internet2_like(n_bins, seed=rng)
         pool += [*week.flows[[u != v for u, v in week.network.flows]]]

@@ -1,5 +1,7 @@
 """The tomography tracker's error over time, under changing routes, and on the trace."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -24,7 +26,8 @@ _PANELS = (
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(1, 3, height=2.9)
-    results, numbers, handles = job.load("online_tomography"), [], {}
+    results, numbers = job.load("online_tomography"), []
+    handles: dict[str, Any] = {}
     for ax, letter, (name, title, xlabel, ylabel) in zip(axes, "abc", _PANELS, strict=True):
         table = results[name]
         table = table.assign(x=table["samples"] if name == "model" else 100 * table["share"])
@@ -32,8 +35,8 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
             look = style.method(method, markersize=4, **_LOOKS[method])
             drawn = draws.band(ax, own, "x", "error", **look)
             numbers.append(drawn.assign(panel=name, method=method))
-            handles |= {line.get_label(): line for line in ax.lines[-1:]}
+            handles |= {str(line.get_label()): line for line in ax.lines[-1:]}
         ax.set(xlabel=xlabel, ylabel=ylabel, ylim=(0, None))
         style.panel(ax, letter, title)
-    figure.legend(handles=[*handles.values()], loc="outside upper center", ncols=3)
+    figure.legend([*handles.values()], [*handles], loc="outside upper center", ncols=3)
     return figure, pd.concat(numbers, ignore_index=True)

@@ -1,5 +1,7 @@
 """Recovered routes on three kinds of network, and the traffic's error on the trace."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -19,7 +21,8 @@ _AXES = {"routes": "Routes recovered (%)", "error": "Absolute error (% of traffi
 
 def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
     figure, axes = style.subplots(2, 2, height=2.3)
-    result, numbers, legend = job.load("unknown_routing"), [], {}
+    result, numbers = job.load("unknown_routing"), []
+    legend: dict[str, Any] = {}
     looks = {
         "shortest_paths": style.method("shortest_paths", label="Paths of fewest hops"),
         "learned_routing": style.method("learned_routing"),
@@ -46,5 +49,5 @@ def draw(job: Job) -> tuple[Figure, pd.DataFrame]:
         ax.xaxis.set_minor_locator(NullLocator())
         handles, labels = ax.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
-    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=4)
+    figure.legend([*legend.values()], [*legend], loc="outside upper center", ncols=4)
     return figure, pd.concat(numbers, ignore_index=True)
