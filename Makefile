@@ -28,8 +28,8 @@ unexport PYTHONDONTWRITEBYTECODE
 lint unit smoke graph: export SLURM_CONF = /dev/null
 
 # glibc keeps freed arrays for reuse, instead of asking the kernel for new pages each time.
-unit smoke: export MALLOC_MMAP_THRESHOLD_ = 33554432
-unit smoke: export MALLOC_TRIM_THRESHOLD_ = 536870912
+unit: export MALLOC_MMAP_THRESHOLD_ = 33554432
+unit: export MALLOC_TRIM_THRESHOLD_ = 536870912
 
 # Snakemake works in a temporary folder here, and leaves figures/ and data/ alone.
 SCRATCH = dir=$$(mktemp -d) && trap 'rm -rf "$$dir"' EXIT

@@ -43,6 +43,9 @@ def set_environment(directory: object, *, main: bool) -> str:
     os.environ["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(paths))
     if folder := os.getenv("SRRM_DATA"):
         os.environ["SRRM_DATA"] = str(Path(started_in, Path(folder).expanduser()))
+    # glibc then keeps freed arrays for reuse, instead of asking for new pages in every iteration.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**29))
     return started_in
 
 
