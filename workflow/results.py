@@ -117,7 +117,8 @@ def main() -> None:
     config = ["--config", f"preset={args.preset}", "traffic=abilene2003", "latency=seattle"]
     config.append("dadmm={sparco: {source: authors}}")
     fresh, began = not any(run.glob(f"data/results/{args.preset}-*")), time.monotonic()
-    command = [sys.executable, "-m", "snakemake", "figures/all", "--directory", str(run), *config]
+    command = [sys.executable, "-m", "snakemake", "figures/all", "--keep-going"]
+    command += ["--directory", str(run), *config]
     if subprocess.run(command, cwd=ROOT, check=False).returncode:
         raise SystemExit("The pipeline failed, so docs/results.md was left as it was.")
     took = f"It took {(time.monotonic() - began) / 60:.0f} minutes on {describe()}"
