@@ -1,8 +1,8 @@
 """Time the default solver beside other packages, and write a table and a plot for the docs.
 
 Run ``python -m benchmarks.solver`` on a quiet machine, after ``pip install -e ".[bench]"``.
-Every solver is warmed up first and may use all cores. srrm's time includes its proof; a
-peer's answer is scored afterwards, at no cost to it.
+Every solver is warmed up first, and a peer gets all cores or one, whichever is faster.
+srrm's time includes its proof; a peer's answer is scored afterwards, at no cost to it.
 """
 
 import argparse
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 import srrm
 from benchmarks import cases, growth
@@ -78,6 +79,17 @@ def trace(solver: Solver, case: cases.Case, optimum: dict[str, Any]) -> Iterator
         short = budget
 
 
+def _best_threads(solver: Solver, case: cases.Case) -> int | None:
+    """Return a limit of one BLAS thread or None. NumPy's and SciPy's pools can slow each other."""
+
+    def seconds(limit: int | None) -> float:
+        with threadpool_limits(limit, "blas"), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return growth.timed(partial(solver.solve, case, 3), 0.5)[0]
+
+    return min((1, None), key=seconds)
+
+
 def race(problems: dict[str, cases.Case]) -> pd.DataFrame:
     """Return a row for each run of each solver; one that is not installed has no time."""
     rows, warm = [], set()
@@ -95,9 +107,10 @@ def race(problems: dict[str, cases.Case]) -> pd.DataFrame:
             if solver.package not in warm:  # imports and first calls are not timed
                 warm.add(solver.package)
                 measure(solver, case, 1)
-            runs = list(trace(solver, case, optimum))
-            if solver.stops:
-                runs.append(optimum if solver is ours else measure(solver, case, None))
+            with threadpool_limits(None if solver is ours else _best_threads(solver, case), "blas"):
+                runs = list(trace(solver, case, optimum))
+                if solver.stops:
+                    runs.append(optimum if solver is ours else measure(solver, case, None))
             rows += [about | run for run in runs]
     return pd.DataFrame(rows)
 

@@ -85,5 +85,5 @@ gaussian:
     best_response: {smoke: 30, default: 15, paper: 11}
     bcd: {smoke: 30, default: 15, paper: 8}
     factored_admm: {smoke: 30, default: 15, paper: 6}
-    auto: {smoke: 30, default: 10, paper: 0}  # at the last size, one iteration takes minutes
+    auto: {smoke: 30, default: 10, paper: 0}  # left out at the last size, to save time
     own: 30

@@ -1,9 +1,11 @@
 """The docs' examples run as they stand, and their links lead somewhere."""
 
+import doctest
 import re
 import shlex
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -40,6 +42,16 @@ def test_python_examples(page, tmp_path, monkeypatch):
     else:
         exec(compile(source, name(page), "exec"), given)
         assert "srrm" in given
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in sorted(ROOT.glob("srrm/**/*.py")) if b">>> " in p.read_bytes()], ids=name
+)
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = doctest.testmod(import_module(name(path).removesuffix(".py").replace("/", ".")))
+    assert outcome.attempted
+    assert not outcome.failed
 
 
 def test_the_readmes_commands(tmp_path):

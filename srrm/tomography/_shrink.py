@@ -1,15 +1,13 @@
 """Shrink singular values only as accurately as an iteration far from its end needs."""
 
 import numpy as np
-from scipy.linalg import LinAlgError, eigh_tridiagonal, get_lapack_funcs
 
-from srrm._kernels.blas import one_thread
+from srrm._eigen import eigenpairs_above
 from srrm._linalg import shrink_singular_values
 from srrm._types import Array
 
 # Below these sizes the calls cost more than they save, and above them threads pay better.
 _SIZES = range(64, 513)
-_BLOCK = 32  # LAPACK's workspace, in rows
 
 
 def shrink_within(matrix: Array, cut: float, top: float, error: float) -> tuple[Array, Array]:
@@ -26,29 +24,16 @@ def shrink_within(matrix: Array, cut: float, top: float, error: float) -> tuple[
                 scaled = np.multiply(matrix, 1 / size, out=np.empty_like(matrix, kind))
                 try:
                     return _by_gram(scaled, cut / size, size)
-                except LinAlgError:
+                except np.linalg.LinAlgError:
                     break
     return shrink_singular_values(matrix, cut)
 
 
 def _by_gram(matrix: Array, cut: float, unit: float) -> tuple[Array, Array]:
-    u = _eigenvectors_above(matrix @ matrix.T, cut**2)
+    u = eigenpairs_above(matrix @ matrix.T, cut**2, few=False)[1]
     left, right = u.astype(np.float64), (matrix.T @ u).astype(np.float64)
     lengths, values = (np.sqrt(np.einsum("ij,ij->j", x, x)) for x in (left, right))
     root = np.sqrt(unit * np.maximum(values - cut, 0))
     left *= root / lengths
     right *= root / np.maximum(values, cut)
     return left, right
-
-
-def _eigenvectors_above(gram: Array, least: float) -> Array:
-    """Return them by falling eigenvalue. Unlike `eigh`, this rotates only those back."""
-    reduce, rotate = get_lapack_funcs(("sytrd", "ormqr"), (gram,))
-    room = _BLOCK * len(gram)
-    with one_thread():  # SciPy's pool of threads would compete with NumPy's
-        mirrors, diagonal, beside, scales, _ = reduce(gram.T, lower=1, lwork=room, overwrite_a=1)
-        values, vectors = eigh_tridiagonal(diagonal, beside, check_finite=False)
-        kept: Array = vectors[:, np.flatnonzero(values > least)[::-1]]
-        if kept.size:
-            kept[1:] = rotate("L", "N", mirrors[1:, :-1], scales, kept[1:], 4 * room)[0]
-    return kept

@@ -124,3 +124,14 @@ def test_holders_stay_connected_while_the_graph_does(fragile):
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(ValueError, match=message):
         solve(**options)
+
+
+def test_routers_that_run_on_past_the_optimum_stay_there():
+    day = srrm.datasets.internet2_like(24, seed=0)
+    net, sampled = day.network, np.random.default_rng(0).random(day.flows.shape) < 0.25
+    given = (day.loads, net.routing, np.where(sampled, day.flows, np.nan))
+    best = srrm.tomography.estimate(*given, tol=1e-5)
+    options = {"graph": net.graph, "owner": net.owner, "source": [u for u, _ in net.flows]}
+    options |= {"lam_rank": best.lam_rank, "lam_sparse": best.lam_sparse, "record": 200}
+    run = srrm.decentralized.tomography(*given, **options, tol=0, max_iter=1000)
+    assert run.objective == pytest.approx(best.objective, rel=3e-5)
