@@ -16,8 +16,8 @@ from srrm.problem import Problem
 _MOST_STATE = 10**7
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
-    """Yield iterates."""
+def steps(problem: Problem, setup: Setup, *, exact_fits: bool = True) -> Iterator[Iterate]:
+    """Yield iterates. Without ``exact_fits`` and routing, nothing needs compiling."""
     if problem.penalty.rows:  # couples the time steps, so they cannot be fitted one by one
         yield from _anderson.steps(problem, *setup.dense_start(problem))
         return
@@ -28,7 +28,7 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
         if hasattr(fit, "hold"):  # a routed fit must search for its anomalies
             fit.hold(setup.start.sparse)
     with suppress(TooDenseError):
-        yield from _subspace.steps(fit, setup.tol, _break_even(problem))
+        yield from _subspace.steps(fit, setup.tol, _break_even(problem) if exact_fits else -1)
     left, right = fit.factors()
     sparse = fit.sparse()
     del fit

@@ -26,9 +26,9 @@ _PACE, _SETTLING_POLLS = 0.3, 30
 # term outweighs the negative curvature of a router's own cost; at 0.3, runs diverge.
 _SHARE, _FLOOR, _STEADYING_LINKS = 0.4, 1.0, 2
 _FIRST_RANK, _SPARE_COLUMNS = 8, 4
-# Singular values, in units of lam_rank / ρ. Below a multiple of the first, a column balances itself,
-# and a correction from old sums would overshoot. Above the second, it is in use. A new column
-# starts at the third.
+# Singular values, in units of lam_rank / ρ. Below a multiple of the first, a column balances
+# itself, and a correction from old sums would overshoot. Above the second, it is in use. A new
+# column starts at the third.
 _GUARD, _USED, _SEED = 2.0, 0.03, 1e-3
 
 

@@ -18,6 +18,7 @@ from srrm.traffic._robust import interpolate, median, spread
 _RANK_WEIGHT = 0.3  # of the spectral norm of a matrix whose cells all vary as much as their link
 _ROUNDS, _TOL = 4, 1e-6  # a rougher fit would depend on the path that the solver took
 _MOST_LINKS, _MOST_COURSES = 600, 20  # beyond the first, a sample of the links gives the courses
+_WORTH_COMPILING = 10**5  # cells; on fewer, ADMM takes less time than a first run compiles
 _ABRUPT = 6  # times the usual change between blocks
 _CROWD = 8  # links; of fewer, one flow may load many
 
@@ -80,7 +81,8 @@ def _low_rank(cells: Array, weight: float) -> Array:
     some = cells[:, :: -(-cells.shape[1] // _MOST_LINKS)]
     lam_rank = weight * np.sqrt(some.shape).sum()
     problem = Problem(some, lam_rank=lam_rank, lam_sparse=lam_rank / np.sqrt(max(some.shape)))
-    fit = run(problem, _auto.steps(problem, Setup(_TOL)), Stopping(_TOL, 300, warn=False))
+    steps = _auto.steps(problem, Setup(_TOL), exact_fits=some.size > _WORTH_COMPILING)
+    fit = run(problem, steps, Stopping(_TOL, 300, warn=False))
     # With a constant course, the fit does not pull the cells that were left out to the median.
     left = fit._factors[0] if fit.low_rank.any() else np.zeros((len(cells), 0))
     strongest = np.argsort(-column_norms(left))[:_MOST_COURSES]

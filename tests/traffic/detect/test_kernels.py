@@ -7,10 +7,12 @@ import pytest
 from scipy.sparse import csc_array
 from scipy.stats import multivariate_normal
 
+from srrm._kernels import huber
 from srrm.networks import geometric_graph, route
 from srrm.traffic._detect import _kernels
 from srrm.traffic._detect._network import Routes
 from srrm.traffic._detect._sampler import _normal_bins, flow_noise
+from srrm.traffic._detect._trend import shared_trend
 
 ROUTING = np.array([[1, 0, 1, 0.5], [0, 1, 1, 0], [0, 1, 0, 0.5]])
 
@@ -52,3 +54,11 @@ def test_flow_noise_is_learned_from_the_links(observed):
     loud = truth > np.median(truth)
     routes = Routes(routing, [(slice(0, 500), np.arange(routing.shape[0]))])
     assert np.median(np.abs(np.log(flow_noise(residual, routes) / truth))[loud]) < 0.2
+
+
+def test_a_small_trend_needs_no_compiled_fit(monkeypatch):
+    monkeypatch.delattr(huber, "fit_steps")
+    rng = np.random.default_rng(0)
+    course = np.outer(np.sin(np.arange(400) / 30), rng.uniform(1, 2, 12))
+    trend = shared_trend(course + 0.05 * rng.standard_normal(course.shape), 16)
+    assert np.abs(trend - course).mean() < 0.05
