@@ -40,8 +40,9 @@ def read(path: str | os.PathLike[str], kind: str = "tracker") -> Any:
             raise damaged(path, kind)
         version = first.removeprefix(magic)
         if not first.startswith(magic) or not version.isdigit():
+            owner = kind.split()[-1].title()
             raise ValueError(
-                f"{path} is not a {kind} checkpoint. Pass a file as {kind.title()}.save wrote it."
+                f"{path} is not a {kind} checkpoint. Pass a file as {owner}.save wrote it."
             )
         if int(version) > _NEWEST[kind]:
             raise ValueError(

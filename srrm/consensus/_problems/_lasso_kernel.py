@@ -1,35 +1,12 @@
-"""The LASSO's compiled local solve.
-
-The three small loops are also in `_kernels`, since numba's cache sees edits to one file only.
-"""
+"""The LASSO's compiled local solve."""
 
 import numpy as np
 
 from srrm._kernels.jit import compiled, inner
 from srrm._types import Array, Indices
+from srrm.consensus._problems._kernels import _add, _dot, _shrink
 
 _TOL = 1e-10
-
-
-@inner
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total
-
-
-@inner
-def _add(target: Array, scale: float, a: Array) -> None:
-    for i in range(target.size):
-        target[i] += scale * a[i]
-
-
-@inner
-def _shrink(value: float, threshold: float) -> float:
-    # Unlike min and max, these comparisons vectorise.
-    clipped = value if value < threshold else threshold
-    return value - (clipped if clipped > -threshold else -threshold)
 
 
 @inner

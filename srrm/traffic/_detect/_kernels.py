@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from srrm._kernels.active_set import Routes, along
 from srrm._kernels.jit import in_place, inner
 from srrm._types import Array, Indices, Mask
 
-Routes = tuple[Indices, Indices, Array]
 # K, q and s; the corrections' vectors and gains.
 State = tuple[Array, Array, Array, Array, Array]
 
@@ -241,7 +241,7 @@ def _move(state: State, n: int, routes: Routes, flow: int, mean: float, variance
     for entry in range(starts[flow], starts[flow + 1]):
         _add(vectors[n], shares[entry], precision[links[entry]])
     for j in range(n):
-        _add(vectors[n], -gains[j] * _along(routes, flow, vectors[j]), vectors[j])
+        _add(vectors[n], -gains[j] * along(routes, flow, vectors[j]), vectors[j])
     gains[n] = variance / (1 + variance * s[flow])
     _spread(state, n, routes, mean + gains[n] * (q[flow] - mean * s[flow]))
 
@@ -258,15 +258,6 @@ def _spread(state: State, n: int, routes: Routes, shift: float) -> None:
             overlap += shares[entry] * vector[links[entry]]
         q[f] -= shift * overlap
         s[f] -= gain * overlap**2
-
-
-@inner
-def _along(routes: Routes, flow: int, vector: Array) -> float:
-    starts, links, shares = routes
-    total = 0.0
-    for entry in range(starts[flow], starts[flow + 1]):
-        total += shares[entry] * vector[links[entry]]
-    return total
 
 
 @inner
