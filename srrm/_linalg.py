@@ -25,6 +25,11 @@ def soft_threshold(values: Array, cut: float | Array) -> Array:
     return np.subtract(values, clipped, out=clipped)
 
 
+def squared_norm(values: Array) -> float:
+    """Return the sum of the squares."""
+    return float(np.vdot(values, values))
+
+
 def short_gram(matrix: Matrix) -> Matrix:
     """Return MMᵀ or MᵀM, whichever is smaller."""
     return matrix @ matrix.T if matrix.shape[0] <= matrix.shape[1] else matrix.T @ matrix

@@ -7,6 +7,7 @@ as soon as a step leaves every cell on its side of ±cut.
 
 import numpy as np
 
+from srrm._kernels.active_set import dot
 from srrm._kernels.jit import compiled
 from srrm._types import Array, Mask
 
@@ -47,7 +48,7 @@ def fit_steps(
             for i in range(n_links):
                 error[i] = min(max(misfit[i], -cut), cut)
             for k in range(rank):
-                step[k] = _dot(basis[k], error, n_links) - lam_rank * q[k]
+                step[k] = dot(basis[k], error, n_links) - lam_rank * q[k]
             _curvature(basis, gram, lam_rank, misfit, seen, cut, picked, gathered, hessian)
             _solve(hessian, lam_rank, step)
             _combine(basis, step, seen, move)
@@ -59,20 +60,12 @@ def fit_steps(
                 misfit[i] -= length * move[i]
             if exact or length == 0:
                 break
-        cost, count = lam_rank * _dot(q, q, rank) / 2, 0
+        cost, count = lam_rank * dot(q, q, rank) / 2, 0
         for i in range(n_links):
             error[i] = min(max(misfit[i], -cut), cut)
             cost += error[i] * (misfit[i] - error[i] / 2)
             count += abs(misfit[i]) > cut
         costs[t], counts[t] = cost, count
-
-
-@compiled
-def _dot(a: Array, b: Array, size: int) -> float:
-    total = 0.0
-    for i in range(size):
-        total += a[i] * b[i]
-    return total
 
 
 @compiled
@@ -113,7 +106,7 @@ def _curvature(
         for i in range(size):
             gathered[k, i] = basis[k, picked[i]]
         for j in range(k + 1):
-            part = _dot(gathered[k], gathered[j], size)
+            part = dot(gathered[k], gathered[j], size)
             hessian[k, j] = part if direct else gram[k, j] - part
         hessian[k, k] += lam_rank
 
@@ -124,9 +117,9 @@ def _solve(lower: Array, floor: float, vector: Array) -> None:
     size = vector.size
     for k in range(size):
         for j in range(k):
-            lower[k, j] = (lower[k, j] - _dot(lower[k], lower[j], j)) / lower[j, j]
-        lower[k, k] = np.sqrt(max(lower[k, k] - _dot(lower[k], lower[k], k), floor))
-        vector[k] = (vector[k] - _dot(lower[k], vector, k)) / lower[k, k]
+            lower[k, j] = (lower[k, j] - dot(lower[k], lower[j], j)) / lower[j, j]
+        lower[k, k] = np.sqrt(max(lower[k, k] - dot(lower[k], lower[k], k), floor))
+        vector[k] = (vector[k] - dot(lower[k], vector, k)) / lower[k, k]
     for k in range(size - 1, -1, -1):
         value = vector[k] = vector[k] / lower[k, k]
         for j in range(k):
@@ -147,7 +140,7 @@ def _line_search(
     misfit: Array, move: Array, q: Array, step: Array, lam_rank: float, cut: float
 ) -> float:
     """Find a length near the minimum along ``step``, by bracketed Newton on the slope."""
-    offset, ridge = lam_rank * _dot(q, step, q.size), lam_rank * _dot(step, step, q.size)
+    offset, ridge = lam_rank * dot(q, step, q.size), lam_rank * dot(step, step, q.size)
     initial = offset
     for i in range(misfit.size):
         initial -= move[i] * min(max(misfit[i], -cut), cut)

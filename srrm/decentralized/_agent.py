@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from srrm._linalg import squared_norm
 from srrm._transport import Message
 from srrm._types import Array
 from srrm.decentralized import _kernels
@@ -77,10 +78,10 @@ class Agent(Stateful):
         residual = part.cleaned - self.left @ self.right
         if part.observed is not None:
             residual *= part.observed
-        sizes = _energy(self.left) + _energy(self.right) / settings.n_agents
+        sizes = squared_norm(self.left) + squared_norm(self.right) / settings.n_agents
         penalty, discord = part.cost()
-        cost = (_energy(residual) + settings.lam_rank * sizes) / 2 + penalty
-        return cost, _energy(self.left @ self._apart) / 2 + discord
+        cost = (squared_norm(residual) + settings.lam_rank * sizes) / 2 + penalty
+        return cost, squared_norm(self.left @ self._apart) / 2 + discord
 
     def _fit(self, pull: Array, inbox: list[Any]) -> None:
         """[S2] to [S4], given what the neighbours add to the right-hand side for Q_nᵀ."""
@@ -94,7 +95,3 @@ class Agent(Stateful):
     def _fit_left(self) -> None:
         part = self.anomalies
         _kernels.fit_left(part.cleaned, part.mask, self.right, self._settings.lam_rank, self.left)
-
-
-def _energy(values: Array) -> float:
-    return float(np.vdot(values, values))

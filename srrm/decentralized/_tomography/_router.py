@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._linalg import soft_threshold
+from srrm._linalg import soft_threshold, squared_norm
 from srrm._transport import Message
 from srrm._types import Array
 from srrm.decentralized._adaptive import balance
@@ -96,17 +96,17 @@ class Router(Stateful):
         if not self._poll.number:
             return 0.0, np.inf
         terms, copies = self._terms, self.copies
-        sizes = _energy(self.left) + _energy(self.right) / self._n_agents
-        misfit = sum(map(_energy, copies.residuals(copies.traffic)))
+        sizes = squared_norm(self.left) + squared_norm(self.right) / self._n_agents
+        misfit = sum(map(squared_norm, copies.residuals(copies.traffic)))
         cost = (misfit + terms.lam_rank * sizes) / 2 + terms.lam_sparse * np.abs(self.sparse).sum()
         apart = copies.traffic[: len(self.left)] - self.left @ self.right - self.sparse
-        return float(cost), _energy(apart)
+        return float(cost), squared_norm(apart)
 
     def _term(self) -> Array:
         """The size of the data at first; then the Gram matrices, and the last period's moves."""
         copies = self.copies
         if not copies.links.rho:
-            return np.array([_energy(copies.loads) + _energy(copies.samples)])
+            return np.array([squared_norm(copies.loads) + squared_norm(copies.samples)])
         grams = self.left.T @ self.left, self.right @ self.right.T / self._n_agents
         return np.append(grams, self._moved)
 
@@ -132,7 +132,7 @@ class Router(Stateful):
         terms, before = self._terms, self.right
         rho, rank, old = float(decision[0]), int(decision[1]), len(before)
         now = np.stack([self.left @ before + self.sparse, self._price])
-        self._then, self._moved = now, np.array([_energy(part) for part in now - self._then])
+        self._then, self._moved = now, np.array([squared_norm(part) for part in now - self._then])
         change = np.zeros((2 * old + 1, rank))  # new columns start at zero
         change[:, :old] = decision[3:].reshape(2 * old + 1, old)
         forward, backward, values = change[:old], change[old:-1], np.maximum(change[-1], 0)
@@ -146,7 +146,3 @@ class Router(Stateful):
         stiffness = _SHARE * rho * values / self._n_agents + _FLOOR * terms.lam_rank
         self._links.retune(before, self.right, stiffness[:, None], forward.T.__matmul__)
         self.copies.retune(rho)
-
-
-def _energy(values: Array) -> float:
-    return float(np.vdot(values, values))
