@@ -21,6 +21,7 @@ _OPTIONS: dict[str, tuple[Any, str | None, str]] = {
     "sheet": (str, "NAME", "The sheet of a workbook."),
     "variable": (str, "NAME", "The array of a .mat or .npz file."),
     "time_column": (str, "NAME", "The column that holds the time."),
+    "timezone": (str, "ZONE", "The zone of times that name none, such as Europe/Berlin."),
     "step": (str, "WIDTH", "The width of a time bin, such as 5min."),
     "layout": (str, "LAYOUT", "wide, or long for rows of time, name, value."),
     "header": (bool, None, "Whether the first row holds names."),

@@ -5,13 +5,19 @@ import re
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bins, _cells, _counters, _dates, _header, _timing
+from srrm.io import _cells, _dates, _header, _samples, _timing
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._samples import Samples
 
 
 def frame_of(grid: Grid, options: Options) -> pd.DataFrame:
+    """Return time × series."""
+    return _samples.frame_of(samples_of(grid, options), options)
+
+
+def samples_of(grid: Grid, options: Options) -> Samples:
     """Give the cells their meaning."""
     grid.drop([grid.find(key, "ignore") for key in options.ignore])
     timed = _timing.find(grid, options)
@@ -28,7 +34,7 @@ def frame_of(grid: Grid, options: Options) -> pd.DataFrame:
                 ("ignore", grid.key(found[0])),
             )
         which = value_columns(grid, rest, timed, options)
-        frame = pd.DataFrame(_values(grid, which), columns=headings(grid, which))
+        samples = Samples(None, _values(grid, which), headings(grid, which), grid.where)
         options.note("There are no times: each row is one bin, in the file's order.")
     else:
         ticks, dated = _timing.read(grid, timed, options)
@@ -39,27 +45,10 @@ def frame_of(grid: Grid, options: Options) -> pd.DataFrame:
             which = value_columns(grid, rest, timed, options)
             series, columns, values = None, headings(grid, which), _values(grid, which)
             hints = (("layout", "long"),) if len(rest) in (2, 3) and not options.layout else ()
-        frame = _bins.regular(
-            ticks, values, columns, grid.where, options, series=series, dated=dated, hints=hints
-        )
+        samples = Samples(ticks, values, columns, grid.where, series, dated, hints)
     if grid.names is None:
         options.note("The columns have no names, and are numbered from 0.")
-    return checked(frame, options)
-
-
-def checked(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
-    """Settle counters, and note what is missing or negative."""
-    values = _counters.settle(frame.to_numpy(), frame.columns, options)
-    missing = np.isnan(values)
-    if missing.all():
-        raise InputError("all of its values are missing")
-    if missing.any():
-        options.note(f"Cells that are missing: {missing.sum():,} of {missing.size:,}.")
-    if (empty := missing.all(axis=0)).any():
-        options.note(f"Columns without any value: {some(frame.columns[empty])}.")
-    if count := (values < 0).sum():
-        options.note(f"Negative values were kept as they are: {count:,}.")
-    return pd.DataFrame(values, frame.index, frame.columns)
+    return samples
 
 
 def headings(grid: Grid, which: list[int]) -> pd.Index:

@@ -34,6 +34,7 @@ class Options:
     header: bool | None = None
     transpose: bool | None = None
     ignore: Any = ()
+    timezone: str | None = None
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _layout, _open
+from srrm.io import _bytes, _cells, _exports, _layout, _open, _samples
 from srrm.io._errors import InputError, either, naming
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -28,6 +28,7 @@ def read_table(
     header: bool | None = None,
     transpose: bool | None = None,
     ignore: Sequence[str] = (),
+    timezone: str | None = None,
 ) -> pd.DataFrame:
     """Read a table as floats, time × series, with NaN for what is missing.
 
@@ -64,9 +65,13 @@ def read_table(
         header=header,
         transpose=transpose,
         ignore=ignore,
+        timezone=timezone,
     )
     with naming(path):
-        grid = upright(_bytes.load(path), options)
+        data = _bytes.load(path)
+        if (samples := _exports.samples_of(data, options)) is not None:
+            return _open.noted(_samples.frame_of(samples, options), options)
+        grid = upright(data, options)
         refuse_lying(grid, options)
         return _open.noted(_layout.frame_of(grid, options), options)
 

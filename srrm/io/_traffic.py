@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from srrm.io import _bytes, _layout, _open, _snapshots, _table
+from srrm.io import _bytes, _exports, _layout, _open, _samples, _snapshots, _table
 from srrm.io._errors import naming
 from srrm.io._options import Options
 
@@ -25,12 +25,14 @@ def read_traffic(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     with naming(path):
         if place.is_dir():
             snapshots = _snapshots.in_folder(place, chosen)
-        elif _snapshots.is_snapshot(data := _bytes.load(path)):
+        elif (samples := _exports.samples_of(data := _bytes.load(path), chosen)) is not None:
+            return _open.noted(_samples.frame_of(samples, chosen), chosen)
+        elif _snapshots.is_snapshot(data):
             snapshots = {place.name: _snapshots.parse(data, place.name, chosen)}
         else:
             return _open.noted(_table_of(data, chosen), chosen)
         frame = _snapshots.stack(snapshots, chosen)
-        return _open.noted(_layout.checked(frame, chosen), chosen)
+        return _open.noted(_samples.checked(frame, chosen), chosen)
 
 
 def _table_of(data: bytes, options: Options) -> pd.DataFrame:
