@@ -1,7 +1,7 @@
 """The error that the readers raise."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,6 +31,12 @@ class InputError(ValueError):
 def either(name: str, *values: Any) -> list[tuple[str, Any]]:
     """List the values of one option, for an InputError."""
     return [(name, value) for value in values]
+
+
+def ignoring(already: Sequence[Any], *columns: str) -> tuple[str, Any]:
+    """Suggest ``ignore`` for some columns, and keep those that it ``already`` names."""
+    every = [*already, *columns]
+    return "ignore", every if len(every) > 1 else every[0]
 
 
 def quote(value: object) -> str:
