@@ -23,11 +23,32 @@ _DEFAULTS: dict[str, Any] = {"threshold": 3.0, "warm_up": 300}  # may change whe
 _ANEW = "Give --state a new file to start again."
 
 
+class Saved:
+    """What the file of --state holds. ``model`` is None if there is no such file yet."""
+
+    def __init__(self, path: Path | None) -> None:
+        self.path, self.method = path, "traffic"
+        self.model: Monitor | Tracker | None = None
+        self.kept: dict[str, Any] = {}
+        if path is None or not path.exists():
+            return
+        self.method = "traffic" if _checkpoint.is_of(path, KIND) else "papers"
+        self.model = (Monitor if self.method == "traffic" else Tracker).load(path)
+        self.kept = self.model._metadata.get("command") or {}
+        if self.kept and self.kept["format"] > _FORMAT:
+            raise ValueError(f"{path} was saved by a newer srrm. Upgrade srrm.")
+
+    @property
+    def last_time(self) -> pd.Timestamp | None:
+        last = self.kept.get("last_time")
+        return None if last is None else pd.Timestamp(last)
+
+
 def start(
     links: pd.Index,
     routing: pd.DataFrame | None,
     settings: dict[str, Any],
-    state: Path | None,
+    saved: Saved,
     method: str | None,
     rerouted: bool,
 ) -> "Alerts":
@@ -35,12 +56,11 @@ def start(
     if not 0 <= settings.get("threshold", 0) < np.inf:
         raise ValueError(f"--threshold must be 0 or more, not {settings['threshold']}.")
     kinds = {"traffic": _Traffic, "papers": _Papers}
-    if state is None or not state.exists():
+    state, model, own = saved.path, saved.model, saved.method
+    if state is None or model is None:
         alerts = kinds[method or "traffic"](links, routing, settings)
         alerts.begin()
         return alerts
-    own = "traffic" if _checkpoint.is_of(state, KIND) else "papers"
-    model = (Monitor if own == "traffic" else Tracker).load(state)
     if method not in (None, own):
         flags = [f"--{name}" for name in _Papers.FIXED if name in settings] or ["--method"]
         raise ValueError(
@@ -109,8 +129,6 @@ class Alerts(ABC):
         kept = model._metadata.get("command")
         if kept is None:
             raise ValueError(f"{state} was not saved by srrm track, and has no names. {_ANEW}")
-        if kept["format"] > _FORMAT:
-            raise ValueError(f"{state} was saved by a newer srrm. Upgrade srrm.")
         now, then = ([*map(link_key, names)] for names in (self._links, kept["links"]))
         if now != then:
             odd = [f"{name!r} is new" for name in self._links if link_key(name) not in then]

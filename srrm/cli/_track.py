@@ -3,7 +3,7 @@
 import select
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from time import monotonic
@@ -25,6 +25,8 @@ _REPORT_SECONDS = 10.0
 _TABLE_ONLY = ("duplicates", "sheet", "variable", "step", "layout", "transpose")
 
 _Samples = Iterator[tuple[str, Any, Array]]  # where each stands, its time or None, its values
+# Given the last time that the state has seen, if any, a source returns its columns and samples.
+Source = Callable[[pd.Timestamp | None], tuple[pd.Index, _Samples]]
 
 
 def run(
@@ -37,13 +39,17 @@ def run(
     settings: dict[str, Any],
     method: str | None,
     rerouted: bool,
+    source: Source | None = None,
 ) -> None:
     if rerouted and state is None:
         raise ValueError("--rerouted resumes a state with another routing. Pass --state too.")
     if state is not None:
         check_writable(state)
+    saved = _alerts.Saved(state)
     with ExitStack() as stack:
-        if str(path) != "-" and not follow and (path.is_file() or path.is_dir()):
+        if source is not None:
+            links, samples = source(saved.last_time)
+        elif str(path) != "-" and not follow and (path.is_file() or path.is_dir()):
             links, samples = _from_table(_inputs.series(path, reading))
         else:
             links, samples = _from_stream(path, follow, reading[""], stack)
@@ -53,7 +59,7 @@ def run(
             probe = pd.DataFrame([columns.astype(float)], columns=links)
             probe, routing, _ = _inputs.aligned(probe, routing, unmatched)
             links, columns = probe.columns, probe.to_numpy(int)[0]
-        alerts = _alerts.start(links, routing, settings, state, method, rerouted)
+        alerts = _alerts.start(links, routing, settings, saved, method, rerouted)
         with progress("Starting the tracker"):  # now, while Ctrl-C is not held back
             alerts.compile()
         _track(alerts, ((at, time, values[columns]) for at, time, values in samples), state)
