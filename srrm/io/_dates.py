@@ -92,6 +92,11 @@ def is_clock(text: str) -> bool:
     return "y" not in (_fields(text) or "y")
 
 
+def names_zone(text: str) -> bool:
+    """Whether a time says which zone it is in, by a name or an offset."""
+    return not {"zone", "offset"}.isdisjoint(_fields(text) or ())
+
+
 def day_is_first(text: str) -> bool | None:
     """Return the order that a date such as 31/01/2024 proves, if it proves one."""
     a, b = (int((_fields(text) or {}).get(key, 0)) for key in "ab")
@@ -174,6 +179,8 @@ def from_text(texts: Sequence[str], where: Callable[[int], str], options: Option
         ticks[i] = (time - origin) // tick
     if origin and origin.tzinfo:
         options.note("Times are in UTC.")
+    elif not clocks:
+        options.wall_clock = True
     return ticks
 
 
@@ -213,6 +220,7 @@ def from_numbers(
     if scale is None:
         return from_text([f"{value:.15g}" for value in values], where, options)
     unit, origin = scale
+    options.wall_clock |= scale == DAY_NUMBERS
     if (wild := np.flatnonzero(~(abs(values - origin) < 1e11 / unit))).size:
         raise InputError(f"{where(wild[0])}: {values[wild[0]]:g} is not a time")
     # Day numbers are saved with few decimals, so they are good to a second at best.

@@ -2,7 +2,9 @@
 
 import codecs
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
 
 from srrm.io._errors import InputError, either, quote
 
@@ -36,6 +38,7 @@ class Options:
     ignore: Any = ()
     timezone: str | None = None
     notes: list[str] = field(default_factory=list, init=False)
+    wall_clock: bool = field(default=False, init=False)  # whether dates without a zone were read
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -54,8 +57,27 @@ class Options:
             except (LookupError, ValueError):
                 cause = f"{quote(self.encoding)} is not a text encoding"
                 raise InputError(cause, *either("encoding", "utf-8", "cp1252")) from None
+        if self.timezone is not None:
+            self.timezone = _zone_name(str(self.timezone))
 
     def note(self, sentence: str) -> None:
         """Record an assumption, once."""
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+
+def _zone_name(name: str) -> str:
+    """Return a zone's name as the IANA database spells it."""
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        known = {zone.lower(): zone for zone in sorted(available_timezones())}
+    key = name.strip().lower().replace(" ", "_")
+    if key in known:
+        return known[key]
+    # No near match is offered for an offset: Etc/GMT+1 is an hour west of Greenwich.
+    near = [zone for low, zone in known.items() if low.endswith(f"/{key}")]
+    if key.replace("/", "").replace("_", "").isalpha():
+        near = near or [known[low] for low in get_close_matches(key, known, 1, 0.85)]
+    cause = f"{quote(name)} is not the name of a time zone, such as Europe/Berlin"
+    raise InputError(cause, ("timezone", near[0] if near else ...))
