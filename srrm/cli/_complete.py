@@ -11,7 +11,7 @@ import srrm
 from srrm._types import Array
 from srrm.cli import _inputs
 from srrm.cli._flags import Reading
-from srrm.cli._outputs import Outputs, as_csv
+from srrm.cli._outputs import Outputs, encoded
 from srrm.cli._terminal import counted, printable, progress
 
 _TOL = 1e-4
@@ -32,7 +32,7 @@ def run(
             filling = srrm.fill(table)
         _inputs.tell(filling.notes)
         results, validation = [filling.values, filling.low, filling.high], filling.validation
-    outputs.write(*map(as_csv, results))
+    outputs.write(*map(encoded, results, outputs.paths))
     n_filled = missing.sum() - results[0].isna().to_numpy().sum()
     main, *bounds = outputs.paths
     print(printable(f"Filled {n_filled:,} of {table.size:,} values. Wrote {main}"))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from srrm import _files
+from srrm.io import _arrow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,13 +32,18 @@ class Outputs:
         sources = [path for path in inputs if path is not None and path.exists()]
         for path in self.paths:
             check_writable(path)
+            if is_parquet(path):
+                _arrow.require(f"Writing {path}")
             if path.exists() and any(path.samefile(source) for source in sources):
                 raise ValueError(f"{path} is also an input. Write the result elsewhere.")
         self._check_free(self.paths[: self._n_main])
 
-    def write(self, *texts: str) -> None:
-        """Write a text to each file. None is replaced until all are on the disk."""
-        contents = [text.encode(errors="backslashreplace") for text in texts]
+    def write(self, *results: str | bytes) -> None:
+        """Write a result to each file. None is replaced until all are on the disk."""
+        contents = [
+            result if isinstance(result, bytes) else result.encode(errors="backslashreplace")
+            for result in results
+        ]
         files = dict(zip(self.paths, contents, strict=True))
         foreign = [p for p in self.paths[self._n_main :] if not _has_header(p, files[p])]
         self._check_free(self.paths[: self._n_main] + foreign)  # another run may have finished
@@ -55,6 +61,8 @@ def _has_header(path: Path, content: bytes) -> bool:
     header = content[: content.find(b"\n") + 1]
     if not path.is_file():
         return False
+    if is_parquet(path):
+        return _arrow.same_columns(path, content)
     with path.open("rb") as file:
         return file.read(len(header)) == header
 
@@ -69,6 +77,16 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"{folder} is a file, not a folder. Write elsewhere.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise ValueError(f"The folder {folder} is not writable. Write elsewhere.")
+
+
+def is_parquet(path: Path) -> bool:
+    """Whether a result's name asks for Parquet."""
+    return path.suffix.lower() == ".parquet"
+
+
+def encoded(table: "pd.DataFrame", path: Path, *, index: str | None = "time") -> str | bytes:
+    """Return a table as Parquet or CSV, by the suffix of ``path``. ``index`` is as in `as_csv`."""
+    return _arrow.as_parquet(table, index) if is_parquet(path) else as_csv(table, index=index)
 
 
 def as_csv(table: "pd.DataFrame", *, index: str | None = "time") -> str:

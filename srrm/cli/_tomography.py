@@ -10,7 +10,7 @@ import srrm
 from srrm._labels import align
 from srrm.cli import _inputs, _learn
 from srrm.cli._flags import Reading
-from srrm.cli._outputs import Outputs, as_csv
+from srrm.cli._outputs import Outputs, encoded
 from srrm.cli._terminal import counted, printable, progress
 from srrm.traffic._estimate._samples import on_grid
 
@@ -34,11 +34,11 @@ def run(
     loads, routing, _ = _inputs.aligned(loads, routing, unmatched)
     flows, notes = on_grid(samples, loads.index, routing.columns, unmatched)
     _inputs.tell(notes)
-    texts, learned = [], None
+    results, learned = [], None
     if learn_routing:
         learned = _learn.run(as_read, network, flows)
         routing = align(as_read, learned.routing, unmatched=unmatched)[1]
-        texts = [as_csv(learned.routing, index="link"), as_csv(learned.confidence, index="flow")]
+        results = [(learned.routing, "link"), (learned.confidence, "flow")]
     if method == "papers":
         tables, verdict = _papers(loads, routing, flows, settings)
     else:
@@ -49,7 +49,9 @@ def run(
         _inputs.tell(note for note in result.notes if "by position" not in note)
         tables = [result.traffic, result.nominal, result.anomalies, result.low, result.high]
         verdict = str(result.validation)
-    outputs.write(*texts, *map(as_csv, tables))
+    results += [(table, "time") for table in tables]
+    files = zip(results, outputs.paths, strict=True)
+    outputs.write(*(encoded(table, path, index=index) for (table, index), path in files))
     if learned is not None:
         print(learned.summary)
     print(

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from srrm.io import _dates
+from srrm.io import _amounts, _dates
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
 
@@ -51,17 +51,35 @@ def number(cell: Any, decimal: str) -> float | None:
     return float(text.replace(",", "."))
 
 
-def kind(cell: Any) -> str:
-    """Return missing, number, time or text."""
+def amount(cell: Any, decimal: str) -> tuple[float, _amounts.Unit] | None:
+    """Return a cell's number and its unit, which may be none, or None if it is something else."""
+    if (value := number(cell, decimal)) is not None:
+        return value, _amounts.NONE
+    if (parts := _amounts.split(plain(cell))) and (value := number(parts[0], decimal)) is not None:
+        return value, parts[1]
+    return None
+
+
+def has_unit(cell: Any) -> bool:
+    """Whether a cell is plainly a number with a unit. 10G and 2B may be names."""
+    if not isinstance(cell, str) or not (parts := _amounts.split(text := plain(cell))):
+        return False
+    return not _amounts.is_code(text) and any(number(parts[0], m) is not None for m in ".,")
+
+
+def kind(cell: Any, units: bool = True) -> str:
+    """Return missing, number, time or text. Without ``units``, 1 Gb/s is text."""
     for decimal in ".,":
         if (value := number(cell, decimal)) is not None:
             return "missing" if math.isnan(value) else "number"
+    if units and has_unit(cell):
+        return "number"
     return "time" if _dates.is_time(plain(cell)) else "text"
 
 
-def common_kind(cells: Iterable[Any]) -> str:
+def common_kind(cells: Iterable[Any], units: bool = True) -> str:
     """Return the kind of most of the cells that are not missing."""
-    counts = Counter(map(kind, cells))
+    counts = Counter(kind(cell, units) for cell in cells)
     best = max(("time", "number", "text"), key=counts.__getitem__)
     return best if counts[best] else "missing"
 
@@ -79,8 +97,8 @@ def certain_decimal(cells: Iterable[Any]) -> str | None:
     """Return the decimal mark of the first cell that is a number with only one of the two."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            marks = [mark for mark in ".," if number(cell, mark) is not None]
-            if len(marks) == 1:
+            marks = [mark for mark in ".," if amount(cell, mark) is not None]
+            if len(marks) == 1 and not _amounts.is_speed(plain(cell)):  # 2.5G may be a name
                 return marks[0]
     return None
 
@@ -93,6 +111,7 @@ def settle_decimal(columns: list[Any], lines: Any, separator: str, options: Opti
         numbers = [
             (i, c) for i, c in enumerate(column) if isinstance(c, str) and kind(c) == "number"
         ]
+        numbers = [(i, c) for i, c in numbers if not _amounts.is_speed(plain(c))]
         marked = [(i, c) for i, c in numbers if "." in c or "," in c]
         if not marked:
             continue
