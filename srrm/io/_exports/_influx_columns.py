@@ -52,7 +52,7 @@ def plan(header: Header, grid: Grid, options: Options) -> Plan:
         values,
         labels,
         pivoted,
-        _with_tags if names[:2] == ("name", "tags") else dict,
+        _with_tags if names[:2] == ("name", "tags") else _without_default,
         [j for j in rest if roles[j] == "empty"],
         (names.index("_start"), names.index("_stop")) if ranged else None,
         lone=pivoted or not ranged or options.time_column is not None,
@@ -89,11 +89,13 @@ def _role(header: Header, grid: Grid, j: int) -> str:
         return "field" if datatype in ("", *_NUMERIC) else "remark"
     if datatype.startswith("dateTime"):
         return "remark"
-    if group.lower() == "true" or _TAG.fullmatch(words) or _header.NAME.fullmatch(words):
+    kind = "number" if datatype in _NUMERIC else "text" if datatype else grid.kind(j)
+    named = _TAG.fullmatch(words) or (kind != "number" and _header.NAME.fullmatch(words))
+    # A pivot names columns after anything, so numbers have to look like ids too.
+    if group.lower() == "true" or (named and (kind != "number" or _are_ids(grid, j))):
         return "tag"
     if datatype in _NUMERIC:
         return "field"
-    kind = "text" if datatype else grid.kind(j)
     if "_value" in header.names:
         measured = kind == "number" and (_numbers(grid, j) % 1 > 0).any()
         return "field" if measured else "remark" if kind == "time" else "tag"
@@ -135,7 +137,7 @@ def _settle(grid: Grid, time: int, roles: dict[int, str], options: Options) -> N
 
     keys = having("tag", "text")
     if (odd := rhythm(keys)[1]) > 0.02 * len(ticks):
-        whole = [j for j in having("number", "remark") if _recurs(part, j, roles[j])][:8]
+        whole = [j for j in having("number", "remark") if _may_be_tag(part, j, roles[j])][:8]
         for extra in (*combinations(whole, 1), *combinations(whole, 2)):
             leaves_values = set(having("number", "field")).difference(extra)
             if leaves_values and 3 * rhythm([*keys, *extra])[1] < odd:
@@ -150,10 +152,21 @@ def _settle(grid: Grid, time: int, roles: dict[int, str], options: Options) -> N
             roles[j] = "remark"  # a field of text, which changes within a series
 
 
-def _recurs(grid: Grid, j: int, role: str) -> bool:
-    """Whether a column has few enough cells to be a tag, and no fractions."""
-    few = 1 < len(pd.unique(grid.columns[j])) <= len(grid.lines) / 2
-    return few and (role != "number" or not (_numbers(grid, j) % 1).any())
+def _are_ids(grid: Grid, j: int) -> bool:
+    """Whether a column has whole numbers that recur, as far as its length can show."""
+    few = len(pd.unique(grid.columns[j])) <= (len(grid.lines) + 1) / 2
+    return few and not (_numbers(grid, j) % 1).any()
+
+
+def _may_be_tag(grid: Grid, j: int, role: str) -> bool:
+    cells = pd.unique(grid.columns[j])
+    if role == "number":
+        return len(cells) > 1 and "" not in list(cells) and _are_ids(grid, j)
+    return 1 < len(cells) <= len(grid.lines) / 2
+
+
+def _without_default(labels: Labels) -> Labels:
+    return {key: value for key, value in labels.items() if (key, value) != ("result", "_result")}
 
 
 def _with_tags(labels: Labels) -> Labels:

@@ -83,5 +83,6 @@ def ticks_of(grid: Grid, j: int, options: Options) -> np.ndarray:
         for unit in (60, 3600) if grid.names and grid.names[0] == "name" else ():
             if 1e9 < middle * unit < 4e9 and abs(numbers).max() < 1e9:
                 column = numbers * unit
-    times = Grid([grid.name(j) or "time"], [column], grid.lines, grid.decimal, grid.unit)
+    decimal = options.decimal or grid.decimal
+    times = Grid([grid.name(j) or "time"], [column], grid.lines, decimal, grid.unit)
     return _timing.read(times, [0], options)[0]

@@ -79,6 +79,11 @@ def rows_of(
             raise InputError(f"line {number} should name the columns; export it with its header")
         elif row.startswith("ERR: "):
             raise InputError(f"line {number}: the query failed with {row[5:205]!r}; run it again")
+        elif header is None and (found := header_in(row, is_header)):
+            cause = f"line {number} names the columns, but with another separator"
+            raise InputError(cause, ("separator", found.separator))
+        elif header is None and number > 100:
+            raise InputError("no line names its columns; export it with its header")
         elif header is None or _is_remark(row, header):
             _header.note_skipped([row], number, options)
         else:

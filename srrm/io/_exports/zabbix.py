@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _dates
+from srrm.io import _bytes, _cells, _dates
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._exports import _plan, _readings, _results, _series, _zabbix_dump, _zabbix_json
 from srrm.io._exports._plan import Labels, Plan, Planner
@@ -92,8 +92,8 @@ def _note_dump(names: Sequence[str], options: Options) -> None:
 
 def _keys(names: Sequence[str]) -> list[str]:
     """Return names as Zabbix's tables have them, without the table of ``h.clock``."""
-    keys = [re.sub(r"^\w+\.(?=\w+$)", "", name.lower()) for name in names]
-    return ["itemid" if key in ("item_id", "item id") else key for key in keys]
+    keys = [re.sub(r"^\w+\.(?=\w+$)", "", name.lower()).replace(" ", "_") for name in names]
+    return ["itemid" if key == "item_id" else key for key in keys]
 
 
 def _clocks(keys: list[str]) -> list[int]:
@@ -144,10 +144,30 @@ def _columns(items: dict[str, Labels], header: Header, grid: Grid, options: Opti
         else:
             options.note(f"Column {quote(grid.key(j))} is not an item's value, and was left out.")
     if item is not None and item in labels:
-        for row in np.flatnonzero(grid.labels(item) == "")[:1]:
-            raise InputError(f"{grid.where(row)} has no itemid; correct or remove it")
+        _check_ids(grid, item)
 
     def first_names(found: Labels) -> Labels:
-        return items.setdefault(found["itemid"], found) if "itemid" in found else found
+        if "itemid" not in found:
+            return found
+        found["itemid"] = _id(found["itemid"]) or found["itemid"]
+        return items.setdefault(found["itemid"], found)
 
     return Plan(clocks[0], values, labels, expand=first_names, lone=item not in labels)
+
+
+def _id(text: str) -> str | None:
+    """Return an id's digits, which a spreadsheet may have saved as 40101.0 or 40,101."""
+    if text.isascii() and text.isdigit():
+        return text
+    number = _cells.number(text, ".")
+    return f"{number:.0f}" if number is not None and number.is_integer() else None
+
+
+def _check_ids(grid: Grid, j: int) -> None:
+    """Refuse a row that would become an item of its own."""
+    codes, texts = pd.factorize(grid.labels(j))
+    numbered = grid.kind(j) == "number"
+    for k, text in enumerate(texts):
+        if not text or (numbered and _id(text) is None):
+            place = grid.where(int((codes == k).argmax()))
+            raise InputError(f"{place} has no itemid, but {quote(text)}; correct or remove it")
