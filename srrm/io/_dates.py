@@ -112,6 +112,8 @@ def _day_first(
     choices = either("day_first", True, False)
     for i, fields in dated:
         if fields["mark"] == "-" and len(fields["y"]) == 2:
+            months = (("day_first", True), "b"), (("day_first", False), "a")
+            choices = [choice for choice, key in months if all(int(f[key]) <= 12 for _, f in dated)]
             raise InputError(f"{say(i)} needs a four-digit year, unless the year is last", *choices)
     for _, fields in dated:
         if max(int(fields["a"]), int(fields["b"])) > 12 or fields["mark"] == ".":

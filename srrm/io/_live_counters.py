@@ -1,4 +1,4 @@
-"""Turn counters into traffic one line at a time."""
+"""Turn counters into traffic one line at a time, by the rules for files."""
 
 from typing import Any
 
@@ -6,33 +6,127 @@ import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.io import _counters
+from srrm.io import _spacing
+from srrm.io._counters import recognise
+from srrm.io._counters.glitches import REACH
+from srrm.io._counters.increases import increases, note_missed_wraps
+from srrm.io._counters.steps import NEIGHBOURS, WRAP, is_void
+from srrm.io._dates import SECOND
 from srrm.io._options import Options
+
+_WINDOW = REACH + 16  # the lines that are remembered
+_ASK_AT = (25, 100)  # lines; a noisy counter that wraps at each poll takes longer to show
 
 
 class LiveCounters:
     """The counters of a stream. ``cumulative`` is what its format states, if anything."""
 
     def __init__(self, columns: pd.Index, options: Options, cumulative: bool | None = None) -> None:
-        self._columns, self._options = columns, options
+        self._columns, self._options, self._stated = columns, options, bool(cumulative)
         self._counters = cumulative if options.counters is None else options.counters
-        self._rows: list[Array] = []
+        self._seen, self._step = 0, 0
+        self._ticks = np.empty(0, np.int64)
+        self._counts = self._rates = np.empty((0, len(columns)))
+        self._gauges = np.zeros(len(columns), bool)
+        self._warned = False
 
     def feed(self, tick: int | None, values: Array) -> Array:
         """Return the traffic of one line in the usual step, with NaN where it is unsure."""
-        if self._counters is None and len(self._rows) < 25:
-            self._rows.append(values)
-            if len(self._rows) == 25:
-                _counters.refuse(np.array(self._rows), self._columns)
+        self._seen += 1
+        if self._counters is None and self._seen <= _ASK_AT[-1]:
+            self._counts = np.vstack([self._counts, values])
+            if self._seen in _ASK_AT:
+                recognise.refuse(self._counts.T, self._columns)
+            if self._seen == _ASK_AT[-1]:
+                self._counts = self._counts[:0]
         if not self._counters:
             return values
-        self._rows = [*self._rows[-24:], values]
-        return _counters.settle(np.array(self._rows), self._columns, Options(counters=True))[-1]
+        self._options.note("Counters became their increase since the line before.")
+        tick = self._seen * SECOND if tick is None else tick
+        spans = np.diff(self._ticks, append=tick) if self._ticks.size else self._ticks
+        if spans.size and spans[-1] <= max(np.median(spans) / 10, 0):
+            # Too soon to give a rate. The next line covers this one's time.
+            return np.where(self._gauges, values, np.nan)
+        self._ticks = np.append(self._ticks[1 - _WINDOW :], tick)
+        self._counts = np.vstack([self._counts[1 - _WINDOW :], values])
+        if not spans.size:
+            return np.full(len(values), np.nan)
+        if self._seen <= _WINDOW or not self._step:
+            self._learn(spans)
+        sizes, elapsed = self._last_increases(spans)
+        self._rates = np.vstack([self._rates[1 - _WINDOW :], sizes / elapsed])
+        return np.where(self._gauges, values, sizes * (self._step / elapsed))
+
+    def _learn(self, spans: np.ndarray) -> None:
+        """Settle the step, and which columns are no counters, from the first lines."""
+        if self._options.step is not None:
+            self._step = _spacing.given_step(self._options.step)
+        else:
+            even = spans.size >= 3 and (spans == spans[0]).all()
+            self._step = int(spans[0]) if even else _spacing.round_step(spans)
+        if not self._stated:
+            for j in np.flatnonzero((np.diff(self._counts, axis=0) < 0).sum(axis=0) > 2):
+                self._gauges[j] = recognise.is_gauge(self._counts[:, j])
+            if self._seen in (_ASK_AT[0], _WINDOW):
+                recognise.note_gauges(self._columns[self._gauges], self._options)
+
+    def _last_increases(self, spans: np.ndarray) -> tuple[Array, Array]:
+        """Return what each counter gained up to the last line, and in what time."""
+        before, now = self._counts[-2:]
+        narrow = np.fmax.reduce(self._counts, axis=0) < WRAP
+        falls = now < before
+        sizes = np.where(falls, now + (WRAP - before), now - before)
+        elapsed = np.full(now.size, float(spans[-1]))
+        plain = self._plain(sizes / elapsed, falls, narrow, spans[-1] / np.median(spans))
+        for j in np.flatnonzero(~plain & ~self._gauges):
+            known = ~np.isnan(self._counts[:, j])
+            found = increases(self._ticks[known], self._counts[known, j], self._step)
+            sizes[j] = np.nan
+            if found.sizes.size and found.times[-1] == self._ticks[-1]:
+                sizes[j], elapsed[j] = found.sizes[-1], found.times[-1] - found.times[-2]
+            if np.isnan(sizes[j]) and (found.glitches or found.resets):
+                self._options.note("Where a counter was reset or misread, its value is missing.")
+        if not self._warned and (falls & narrow & ~self._gauges & ~np.isnan(sizes)).any():
+            self._warned = True
+            note_missed_wraps([], self._options)
+        return sizes, elapsed
+
+    def _plain(
+        self, rates: Array, falls: np.ndarray, narrow: np.ndarray, late: float
+    ) -> np.ndarray:
+        """Mark the steps to which no rule for glitches could apply, to spare their cost."""
+        if len(self._rates) < 2 or late > 1.5:
+            return np.zeros(rates.size, bool)
+        now, last = self._counts[-1], self._rates[-1]
+        high = np.sort(np.nan_to_num(self._rates[-NEIGHBOURS:]), axis=0)[-2]
+        calm = ~falls & ~np.isnan(self._rates).any(axis=0)
+        moves = (last > 0) & (now != 0) & (calm | (narrow | ~falls) & (rates <= 1.1 * high))
+        hidden = narrow & (late > 1.02) & (high * self._step * late > WRAP / 2)
+        return (moves | (last == 0) & (rates == 0)) & ~hidden & ~is_void(now)
 
     def state(self) -> dict[str, Any]:
         """Return what ``restore`` needs, as JSON can hold it."""
-        return {"rows": [row.tolist() for row in self._rows]}
+        return {
+            "seen": self._seen,
+            "step": self._step,
+            "ticks": self._ticks.tolist(),
+            "gauges": self._gauges.tolist(),
+            "counts": _listed(self._counts),
+            "rates": _listed(self._rates),
+        }
 
     def restore(self, state: dict[str, Any]) -> None:
-        """Go on from a ``state``."""
-        self._rows = [np.array(row) for row in state["rows"]]
+        """Go on from a ``state``, unless it was saved while the values were read another way."""
+        if bool(state["ticks"]) != bool(self._counters):
+            return
+        self._seen, self._step = int(state["seen"]), int(state["step"])
+        self._ticks = np.array(state["ticks"], np.int64)
+        self._gauges = np.array(state["gauges"], bool)
+        self._counts, self._rates = (
+            np.array(state[key], np.float64).reshape(-1, len(self._columns))
+            for key in ("counts", "rates")
+        )
+
+
+def _listed(values: Array) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in values.ravel().tolist()]

@@ -60,6 +60,11 @@ class Options:
         if self.timezone is not None:
             self.timezone = _zone_name(str(self.timezone))
 
+    @property
+    def unzoned(self) -> bool:
+        """Whether the times are of a clock that may have been put back or forward."""
+        return self.wall_clock and self.timezone is None
+
     def note(self, sentence: str) -> None:
         """Record an assumption, once."""
         if sentence not in self.notes:

@@ -1,15 +1,19 @@
 """Convert the times of a wall clock to UTC, across the changes of summer time."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from srrm.io._dates import SECOND, names_zone, stamp
+import numpy as np
+
+from srrm.io._dates import DAY, SECOND, names_zone, stamp
 from srrm.io._errors import InputError
 from srrm.io._options import Options
 
-__all__ = ["LiveClock", "names_zone"]
+__all__ = ["LiveClock", "crowded", "direction", "names_zone", "rows_of", "to_utc", "turns_back"]
 
 HOUR = 3600 * SECOND
+_QUARTER = HOUR // 4  # clocks change on the quarter hour
 _TICK = timedelta(microseconds=1)
 
 
@@ -31,6 +35,87 @@ def _skipped(tick: int, place: str, options: Options) -> InputError:
 
 def _note(options: Options) -> None:
     options.note(f"Times were converted from {options.timezone} to UTC.")
+
+
+def rows_of(series: np.ndarray | None, size: int) -> list[np.ndarray]:
+    """Return the rows of each series, in the file's order; a wide table has one list."""
+    if series is None:
+        return [np.arange(size)]
+    return np.split(np.argsort(series, kind="stable"), np.cumsum(np.bincount(series))[:-1])
+
+
+def direction(times: np.ndarray) -> int:
+    """Return 1 if times mostly rise, -1 if they mostly fall, and 0 if they are in no order."""
+    spans = np.diff(times)
+    up, down = int((spans > 0).sum()), int((spans < 0).sum())
+    return 0 if min(up, down) > 1 + (up + down) / 20 else 1 if up >= down else -1
+
+
+def _usual(times: np.ndarray) -> float:
+    spans = abs(np.diff(times))
+    return float(np.median(spans[spans > 0])) if spans.any() else HOUR
+
+
+def _at_night(times: np.ndarray) -> np.ndarray:
+    return (times + 2 * HOUR) % DAY <= 6 * HOUR
+
+
+def turns_back(times: np.ndarray) -> np.ndarray:
+    """Return the places after which rising times of an unknown zone go back an hour at night."""
+    usual, spans = _usual(times), np.diff(times)
+    if usual > 1.1 * HOUR or not direction(times):
+        return np.empty(0, int)
+    back = (spans >= -HOUR) & (spans < max(usual - HOUR / 2, -HOUR / 4)) & _at_night(times[1:])
+    found = np.flatnonzero(back)
+    return found if (np.diff(times[found]) > 30 * DAY).all() else found[:0]
+
+
+def crowded(times: np.ndarray) -> np.ndarray:
+    """Mark sorted times in an hour of the night that has twice as many as those around it."""
+    if times.size < 8 or (usual := _usual(times)) > 1.1 * HOUR:
+        return np.zeros(times.size, bool)
+    hours, which, counts = np.unique(
+        (times + int(usual / 4)) // HOUR, return_inverse=True, return_counts=True
+    )
+    beside = np.pad(counts, 1)
+    most = np.maximum(np.maximum(beside[:-2], beside[2:]), HOUR / usual)
+    return ((counts >= 1.7 * most) & (counts <= 2.2 * most) & _at_night(hours * HOUR))[which]
+
+
+def to_utc(
+    ticks: np.ndarray, series: np.ndarray | None, where: Callable[[int], str], options: Options
+) -> tuple[np.ndarray, np.ndarray]:
+    """Convert times from the option ``timezone``. Also return the rows whose time is sure."""
+    zone = ZoneInfo(options.timezone or "UTC")
+    quarters, which = np.unique(ticks // _QUARTER * _QUARTER, return_inverse=True)
+    shifts = np.array([_both(int(quarter), zone) for quarter in quarters]) - quarters[:, None]
+    times, again = ticks + shifts[which, 0], ticks + shifts[which, 1]
+    if (skipped := np.flatnonzero(again < times)).size:
+        raise _skipped(ticks[skipped[0]], where(int(skipped[0])), options)
+    twice, sure = again > times, np.ones(ticks.size, bool)
+    for rows in rows_of(series, ticks.size) if twice.any() else ():
+        way, usual = direction(ticks[rows]), _usual(ticks[rows])
+        rows = rows[:: way or 1]
+        doubtful = rows[twice[rows]]
+        for day in np.unique(ticks[doubtful] // DAY):
+            hour = doubtful[ticks[doubtful] // DAY == day]
+            spans, shift = np.diff(ticks[hour]), (again - times)[hour[0]]
+            back = np.flatnonzero(spans < max(usual - shift / 2, -1.5 * usual))
+            once = way and not back.size and (spans > usual / 4).all()
+            if way and back.size == 1:
+                times[hour[back[0] + 1 :]] += shift
+            elif once and hour[0] == rows[0] and hour[-1] != rows[-1]:
+                times[hour] += shift  # it starts in the second of the two hours
+            elif not (once and hour[-1] == rows[-1]):
+                sure[hour] = False
+    _note(options)
+    if not sure.all():
+        first = int(sure.argmin())
+        cause = f"{stamp(ticks[first])} came twice in {options.timezone}, and the order of the rows"
+        if not sure.any():
+            raise InputError(f"{where(first)}: {cause} does not show which is meant; sort them")
+        options.note(f"{cause} does not show which is meant. Rows left out: {(~sure).sum()}.")
+    return times, np.flatnonzero(sure)
 
 
 class LiveClock:

@@ -1,0 +1,100 @@
+"""Find the readings that a counter never held. Each rule marks those of one kind."""
+
+import numpy as np
+
+from srrm._types import Array
+from srrm.io._counters.steps import WRAP, Steps, is_void, runs
+
+REACH = 48  # the most readings in a row that may be too low or too high
+
+
+def true_readings(times: np.ndarray, counts: Array) -> np.ndarray:
+    """Return the places of the readings that can be trusted."""
+    over = np.pad(counts >= WRAP, 1, constant_values=True)
+    stray = over[1:-1] & ~over[:-2] & ~over[2:]  # one beyond 32 bits does not make 64
+    kept = np.flatnonzero(~is_void(counts) & ~stray)
+    steps = None
+    for rule in (_zeros, _excursions, _stale, _low_start):
+        if kept.size < 2:
+            break
+        steps = steps or Steps(times[kept], counts[kept])
+        if (false := rule(times[kept], steps)).any():
+            kept, steps = kept[~false], None
+    return kept
+
+
+def _miss(size: Array, expected: Array, width: float) -> Array:
+    """Return how far an increase is from the expected one, whatever the number of wraps."""
+    apart = abs(size - expected) % width
+    return np.minimum(apart, width - apart)
+
+
+def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
+    """Mark zeros, unless the counter really starts again from them."""
+    false = steps.counts == 0
+    if false.all() or not false.any():
+        return np.zeros_like(false)
+    starts, ends = runs(false)
+    starts, ends = starts[ends < false.size], ends[ends < false.size]
+    middle, most = steps.around(ends - 1)
+    before = (starts - 1).clip(0)
+    ordinary = steps.rates[ends - 1] <= np.where(starts == 0, np.fmax(most, 2 * middle), most)
+    expected = middle * (times[ends] - times[before])
+    miss = _miss(steps.between(before, ends), expected, steps.width)
+    goes_on = (starts > 0) & (miss < np.minimum(expected, steps.width) / 4)
+    lands = (ends - starts == 1) & (abs(steps.rates[before] - middle) <= middle / 100)
+    # With nothing to judge by, one first zero before a small count is a counter's start.
+    fresh = np.isnan(most) & (ends == 1) & (steps.counts[ends] < WRAP / 4)
+    for i in np.flatnonzero((ordinary & (lands | ~goes_on)) | fresh):
+        false[starts[i] : ends[i]] = False
+    return false
+
+
+def _excursions(times: np.ndarray, steps: Steps) -> np.ndarray:
+    """Mark readings too low or too high: two jumps that add up to a wrap that never happened."""
+    false = np.zeros(times.size, bool)
+    large = np.flatnonzero(steps.sizes > steps.width / 2)
+    middles, mosts = np.nan_to_num(steps.around(large))
+    odd = steps.rates[large] > mosts
+    for i, middle, most in zip(large[odd], middles[odd], mosts[odd], strict=True):
+        if false[i] or false[i + 1]:
+            continue
+        near = np.arange(max(i - REACH, 0), min(i + REACH + 1, steps.sizes.size))
+        near = near[(near != i) & (steps.rates[near] > min(most, 2 * middle))]
+        for j in near[np.argsort(abs(near - i - 0.25))][:4]:
+            a, b = min(i, j), max(i, j) + 1
+            across = steps.between(slice(a, a + 1), slice(b, b + 1))[0]
+            expected = middle * (times[b] - times[a])
+            fits = across < steps.width / 64 or abs(across - expected) < expected / 3
+            undone = abs(steps.sizes[i] + steps.sizes[j] - steps.width) <= across + expected
+            if fits and undone and steps.sizes[a:b].sum() - across > steps.width / 2:
+                false[a + 1 : b] = True
+                break
+    return false
+
+
+def _stale(times: np.ndarray, steps: Steps) -> np.ndarray:
+    """Mark repeated readings after which the counter catches up; after an outage it does not."""
+    false = np.zeros(times.size, bool)
+    still = steps.sizes == 0
+    starts, ends = runs(still)
+    starts, ends = starts[ends < still.size], ends[ends < still.size]
+    middle, most = steps.around(ends)
+    size, expected = steps.sizes[ends], middle * (times[ends + 1] - times[starts])
+    miss = _miss(size, expected, steps.width)
+    caught_up = miss < np.minimum(expected / 2, abs(size - middle * steps.spans[ends]))
+    caught_up &= (steps.rates[ends] > np.minimum(most, 1.7 * middle)) | (expected > steps.width)
+    # Traffic that often stops, and comes in bursts, is left as it is.
+    stops = np.concatenate([[0], np.cumsum(still)])
+    others = stops[(ends + 7).clip(max=still.size)] - stops[(starts - 6).clip(0)] - (ends - starts)
+    steady = (others <= 3) & (most < 4 * middle) & (steps.counts[starts] != 0)
+    for i in np.flatnonzero(caught_up & steady):
+        false[starts[i] + 1 : ends[i] + 1] = True
+    return false
+
+
+def _low_start(times: np.ndarray, steps: Steps) -> np.ndarray:
+    """Mark a first reading from which the counter leaps, since no fall can give it away."""
+    false = np.zeros(times.size, bool)
+    false[0] = steps.rates[0] > 1000 * steps.around(np.array([0])).most[0]
+    return false
