@@ -30,12 +30,14 @@ _UNREAD = {
     rb"\xd0\xcf\x11\xe0": "an .xls or encrypted workbook; save it as plain .xlsx or CSV",
     rb"MATLAB 7\.3": "a MATLAB 7.3 file; save it again with -v7",
     rb"\x89HDF": "HDF5; save the table as CSV or .npy",
-    rb"PAR1\x15": "Parquet; save it as CSV",
+    rb"PARE(?s:.{0,64})[\x00-\x08]": "encrypted Parquet; save it without encryption",
+    rb"ARROW1\0|FEA1\0|ORC[\x00-\x08\x11]": "Arrow, Feather or ORC; save it as Parquet or CSV",
     rb"\x80[\x02-\x05]": "a pickle, which could run code; save the table as CSV or .npy",
     rb"%PDF": "a PDF; save the table as CSV",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|\x1f\x8b|(?s:.{257})ustar[\0 ]": "an archive; unpack it",
-    rb'\s*(\[\s*[\[{]|\{\s*")': "JSON; save the table as CSV",
 }
+_JSON = re.compile(r'\[\s*[\[{]|\{\s*"|(\[\s*\]|\{\s*\})\s*$|\{\s*about:')
+_XML = re.compile(r"<([?!]|(\w+:)?(graphml|network|html|xport|rrd)\b)")
 
 
 @contextmanager
@@ -76,11 +78,16 @@ def _chunks(file: IO[bytes] | Any) -> Iterator[bytes]:
 
 def _watched(chunks: Iterator[bytes]) -> Iterator[bytes]:
     """Apply the limits of text while it is unpacked, and so stop a bomb early."""
-    is_text = None
-    n_lines = n_cells = unbroken = 0
+    is_text = is_markup = None
+    n_lines = n_cells = unbroken = size = 0
     for chunk in chunks:
         if is_text is None:
-            is_text = not chunk.startswith(b"PK") and format_of(chunk) == "text"
+            # These may be one long line, and have a limit of their own.
+            is_markup = _JSON.match(_start(chunk)) or _XML.match(_start(chunk))
+            is_text = not (is_markup or chunk.startswith(b"PK")) and format_of(chunk) == "text"
+        if is_markup:
+            size += len(chunk)
+            _limits.check(size, _limits.XML_BYTES, "bytes of JSON or XML")
         if is_text:
             codes = np.frombuffer(chunk, np.uint8)
             ends = max(np.count_nonzero(codes == ord(end)) for end in "\r\n")
@@ -95,7 +102,7 @@ def _watched(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def format_of(data: bytes) -> str:
-    """Return xlsx, npz, npy, mat, xml or text. A file's name has no say."""
+    """Return xlsx, npz, npy, mat, parquet, xml or text. A file's name has no say."""
     head = data[:512]
     for pattern, what in _UNREAD.items():
         if re.match(pattern, head):
@@ -116,8 +123,19 @@ def format_of(data: bytes) -> str:
         return "npy"
     if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return "mat"
-    start = head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
-    return "xml" if re.match(r"<([?!]|(\w+:)?(graphml|network|html)\b)", start) else "text"
+    if head.startswith(b"PAR1\x15"):
+        return "parquet"
+    if _JSON.match(_start(head)):
+        raise InputError(
+            "it is JSON, of which only samples from Prometheus, Zabbix and rrdtool xport are "
+            "read; save the table as CSV"
+        )
+    return "xml" if _XML.match(_start(head)) else "text"
+
+
+def _start(data: bytes) -> str:
+    head = data[:512]
+    return head.decode(marked_encoding(head) or "latin-1", "ignore").lstrip("\ufeff \t\r\n")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -138,6 +156,9 @@ def decode(data: bytes, options: Options, first_line: int = 1) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = first_line + data.count(b"\n", 0, error.start)
+        if marked:  # which no option overrides
+            cause = f"line {line} is not {marked.upper()} text, as the file's start is"
+            raise InputError(f"{cause} (byte {data[error.start]:#x}); save it again") from None
         if not encoding and not data.decode("utf-8", "ignore").isascii():
             cause = f"line {line} is not UTF-8 (byte {data[error.start]:#x}), but other text is"
             raise InputError(cause, ("encoding", ...)) from None

@@ -1,15 +1,18 @@
 """A table's cells, before they are given a meaning."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.io import _cells, _header
-from srrm.io._errors import InputError, either, quote, some
+from srrm.io import _cells, _header, _units
+from srrm.io._errors import InputError, ignoring, quote, some
 from srrm.io._options import Options
+
+if TYPE_CHECKING:
+    from srrm.io._unit_columns import UnitColumns
 
 
 @dataclass
@@ -22,6 +25,8 @@ class Grid:
     decimal: str = "."
     unit: str = "line"
     positions: list[int] = field(default_factory=list)
+    units: "UnitColumns | None" = None  # once they are known, the like in other columns is text
+    ignored: tuple[Any, ...] = ()  # which advice on ``ignore`` has to repeat
 
     def __post_init__(self) -> None:
         self.positions = self.positions or list(range(1, len(self.columns) + 1))
@@ -63,8 +68,14 @@ class Grid:
         column = self.columns[j]
         if column.dtype != object:
             return "missing" if np.isnan(column).all() else "number"
-        kind = _cells.common_kind(column[:: max(1, len(column) // 50)])
-        return _cells.common_kind(pd.unique(column)) if kind == "missing" else kind
+        if self._has_units(j):
+            return "number"
+        units = self.units is None
+        kind = _cells.common_kind(column[:: max(1, len(column) // 50)], units)
+        return _cells.common_kind(pd.unique(column), units) if kind == "missing" else kind
+
+    def _has_units(self, j: int) -> bool:
+        return self.units is not None and self.positions[j] in self.units.positions
 
     def labels(self, j: int) -> np.ndarray:
         """Return a column as text."""
@@ -74,21 +85,37 @@ class Grid:
     def numbers(self, j: int, *options: tuple[str, Any]) -> Array:
         """Return a column as finite floats or NaN. ``options`` go in the error if it is not."""
         column = values = self.columns[j]
-        if column.dtype == object:
+        if self.units and self._has_units(j):
+            values = self.units.numbers(self, j)
+        elif column.dtype == object:
             codes, cells = pd.factorize(column, use_na_sentinel=False)
             read = [_cells.number(cell, self.decimal) for cell in cells]
             values = np.array([np.inf if value is None else value for value in read])[codes]
         if (bad := np.flatnonzero(np.isinf(values))).size:
-            cell = _cells.label(column[bad[0]])
-            place = f"{self.where(bad[0])}, column {quote(self.key(j))}: {quote(cell)}"
-            other = "," if self.decimal == "." else "."
-            if _cells.certain_decimal([cell]) == other:
-                cause = f"{place} is not a number with the decimal mark {self.decimal!r}"
-                raise InputError(cause, ("decimal", other))
-            if bad[0] == 0 and self.names is None and self.unit == "line":
+            if bad[0] == 0 and self._may_have_header():
                 options = (*options, ("header", True))
-            raise InputError(f"{place} is not a finite number; correct or empty it", *options)
+            place = f"{self.where(bad[0])}, column {quote(self.key(j))}"
+            error = _units.not_a_number(place, column[bad[0]], self.decimal, *options)
+            if "decimal" in dict(error.options) and self._shows_decimal():
+                raise InputError(f"{error.cause}, which other cells have; use one mark throughout")
+            raise error
         return values
+
+    def _may_have_header(self) -> bool:
+        """Whether the first row, which was read as data, could name the columns."""
+        kinds = [_cells.kind(column[0]) for column in self.columns[:200]]
+        return (
+            self.names is None and self.unit == "line" and "text" in kinds and "time" not in kinds
+        )
+
+    def _shows_decimal(self) -> bool:
+        """Whether some number would be refused or misread with the other decimal mark."""
+        return any(
+            any(_cells.certain_decimal([cell]) == self.decimal for cell in pd.unique(column))
+            if column.dtype == object
+            else self.unit == "line" and bool((np.floor(column) < column).any())
+            for column in self.columns
+        )
 
     def headings(self, which: list[int]) -> pd.Index:
         """Return the names of some columns, or a RangeIndex if the file gives none."""
@@ -96,13 +123,16 @@ class Grid:
             return pd.RangeIndex(len(which))
         names = [self.names[j] for j in which]
         if "" in names:
-            position = str(self.positions[which[names.index("")]])
-            raise InputError(f"column {position} has values but no name", ("ignore", position))
+            unnamed = [j for j in which if not self.names[j]]
+            cause = f"column {self.key(unnamed[0])} has values but no name"
+            if any(2 * np.sum(self.labels(j) != "") > len(self.lines) for j in unnamed):
+                raise InputError(f"{cause}; name it in the header, or remove it")
+            raise InputError(cause, ignoring(self.ignored, *map(self.key, unnamed)))
         return unique_index(names, "columns")
 
     def tidy(self, options: Options) -> "Grid":
         """Drop the empty columns that pad a table."""
-        width = len(self.columns)
+        width, self.ignored = len(self.columns), options.ignore
         if self.names is not None:
             self.names = self.names + [""] * (width - len(self.names))
         blank = {j for j in range(width) if not self.name(j) and self._is_blank(j)}
@@ -125,7 +155,7 @@ class Grid:
         """Swap rows and columns. A first column of words becomes the header."""
         labelled = self.kind(0) == "text"
         if len(self.columns) == labelled:
-            raise InputError("it has no numbers", *either("separator", ...))
+            raise InputError("it has no numbers", ("separator", ...))
         body = range(labelled, len(self.columns))
         columns = list(np.column_stack([self.numbers(j) for j in body]))
         names = list(self.labels(0)) if labelled else None

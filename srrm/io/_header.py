@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from srrm.io import _cells, _dates
+from srrm.io import _amounts, _cells, _dates
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
 
@@ -21,6 +21,7 @@ TARGET = re.compile(
     r"(target|dst|dest|destination|to|egress|head)( ?(node|router|id))?|(node|router) ?[2b]"
 )
 _TOTAL = re.compile(r"(grand )?totals?|sum|summe|average|avg|mean|min(imum)?|max(imum)?")
+_JOINED = re.compile(r"[^\w.+-][+-]?\.?\d|\d[^\d. ]\d")  # numbers that were not split
 _UNIT = re.compile(r"[kmgt]?i?(b|bits?|bytes?|p|packets|pkts)( ?(ps|s|sec))?|utc|s")
 
 
@@ -51,22 +52,30 @@ def as_index(names: pd.Index) -> pd.Index:
     return pd.RangeIndex(len(names)) if counts_up(names, 1) and names[0] == "0" else names
 
 
-def find(rows: list[Row], lines: Sequence[int], options: Options) -> tuple[list[str] | None, int]:
+def find(
+    rows: list[Row], lines: Sequence[int], options: Options, *, units: bool = True
+) -> tuple[list[str] | None, int]:
     """Return the columns' names, if there are any, and the number of rows before the data."""
     # A few hundred columns show a row's nature as well as all of them.
-    kinds = [[_cells.kind(cell) for cell in row[:200]] for row in rows]
     lower = rows[len(rows) // 2 :][-20:]
+    # Above plain numbers, 1 Gb/s is a name.
+    units = units and any(_cells.has_unit(cell) for row in lower for cell in row[:200])
+    kinds = [[_cells.kind(cell, units) for cell in row[:200]] for row in rows]
     columns = [
-        _cells.common_kind(row[j] for row in lower if j < len(row))
+        _cells.common_kind((row[j] for row in lower if j < len(row)), units)
         for j in range(min(200, max(map(len, lower))))
     ]
     valued = [j for j, kind in enumerate(columns) if kind in ("number", "time")]
+    if units and options.header is None and _lists_speeds(rows[0]) and not _lists_speeds(rows[-1]):
+        cause = f"line {lines[0]} has {quote(trimmed(rows[0])[0])}: it may be a header or data"
+        raise InputError(cause, *either("header", True, False))
     if not valued:
         if options.header is False or len(rows) > 1:
             at = min(1, len(rows) - 1)
             text = " ".join(trimmed(rows[at]))
             cause = f"line {lines[at]} has no plain numbers: {quote(text)}"
-            raise InputError(cause, ("separator", ...))
+            joined = any(_JOINED.search(cell) for cell in trimmed(rows[at]))
+            raise InputError(cause, *[("separator", ...)] * joined)
         raise InputError("it has no rows of numbers")
 
     def tally(i: int) -> tuple[int, int]:
@@ -100,6 +109,11 @@ def find(rows: list[Row], lines: Sequence[int], options: Options) -> tuple[list[
         start = at + 1
     _note_skipped(rows, lines, [i for i in range(start) if i != at], options)
     return trimmed(rows[at]), start
+
+
+def _lists_speeds(row: Row) -> bool:
+    cells = trimmed(row)
+    return len(set(cells)) == len(cells) > 0 and all(map(_amounts.is_speed, cells))
 
 
 def _merit(row: Row) -> tuple[int, bool]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from srrm.io import _bytes, _text, _workbook
+from srrm.io import _bytes, _parquet, _text, _unit_columns, _workbook
 from srrm.io._errors import InputError
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -17,11 +17,20 @@ def grid_of(data: bytes, options: Options, *, routing: bool = False) -> Grid:
         from srrm.io import _arrays  # SciPy is slow to import
 
         return _arrays.parse(data, form, options, routing=routing)
-    if form == "xlsx":
-        return _workbook.parse(data, options)
     if form == "xml":
         raise InputError("it is XML or HTML, not a table; SNDlib is traffic, GraphML a topology")
-    return _text.parse(_text.scan(_bytes.decode(data, options), options), options)
+    if form == "parquet":
+        grid = _parquet.parse(data, options, routing=routing)
+    elif form == "xlsx":
+        grid = _workbook.parse(data, options, units=not routing)
+    else:
+        text = _text.scan(_bytes.decode(data, options), options)
+        grid = _text.parse(text, options, units=not routing)
+    # Shares have no unit, so in a routing 10 Gb/s is a name.
+    grid.units = _unit_columns.UnitColumns(set(), options)
+    if not routing:
+        _unit_columns.mark(grid, grid.units.positions, options)
+    return grid
 
 
 def noted(frame: pd.DataFrame, options: Options) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from statistics import median_high
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _header, _limits
+from srrm.io import _amounts, _cells, _header, _limits
 from srrm.io._errors import InputError, either, quote
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -21,7 +21,8 @@ COMMENT = re.compile(rf"\s*(#(?!(?i:{_ERRORS})(\W|$))|%[% ]|//|```)")
 EMPTY = re.compile(r'[\s,;|]*|\s*""(\s*[,;|\t]\s*"")+[\s,;|]*')
 HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _OPEN_QUOTE = re.compile(r'(^|[,;|\t]) *"[^"]*$')
-_DECIMAL_COMMA = re.compile(r"-?\d+(,\d+)?")
+_DECIMAL_COMMA = re.compile(r"-?\d+(,\d+)?( ?[A-Za-z/%]+)?")
+_SPACED = re.compile(r"(?<=\d) (\S+)")
 _DATA_STARTS = frozenset("0123456789-+.")
 
 
@@ -61,6 +62,8 @@ def sniff(rows: Sequence[str], options: Options) -> str:
     for separator in _SEPARATORS:
         parts = [split(row, separator) for row in sample]
         if median_high(map(len, parts)) < 2:
+            continue
+        if separator == " " and all(map(_cells.has_unit, sample[len(sample) // 2 :])):
             continue
         if separator == options.decimal and '"' not in "".join(sample):
             continue
@@ -126,13 +129,13 @@ def scan(text: str, options: Options) -> Text:
     return Text(rows, lines, comments, separator)
 
 
-def heading(text: Text, options: Options) -> tuple[list[str] | None, int]:
+def heading(text: Text, options: Options, *, units: bool = True) -> tuple[list[str] | None, int]:
     """Return the columns' names, if there are any, and the number of rows before the data."""
     _limits.check(
         max(r.count(text.separator) for r in text.rows[:3]), 20 * _limits.COLUMNS, "cells"
     )
     head = text.cells(slice(_header.HEAD))
-    names, start = _header.find(head, text.lines, options)
+    names, start = _header.find(head, text.lines, options, units=units)
     if start == len(head):
         raise InputError("it has no rows of numbers")
     above = [line for line in text.comments if line < text.lines[start]]
@@ -142,7 +145,7 @@ def heading(text: Text, options: Options) -> tuple[list[str] | None, int]:
         cells = _header.align(_header.trimmed(split(comment, text.separator)), head, text.separator)
         fits = len(cells) == max(len(_header.trimmed(row)) for row in head[start:])
         prose = re.search(r"[=:] |```", comment) or (len(cells) == 1 and " " in comment)
-        if fits and not prose and _cells.common_kind(cells) == "text":
+        if fits and not prose and _cells.common_kind(cells, units=False) == "text":
             options.note(f"The comment on line {above[-1]} was read as the header.")
             names = cells
     return names and _header.align(names, head[start:], text.separator), start
@@ -153,10 +156,27 @@ def wrong_width(line: int, count: int, width: int) -> InputError:
     return InputError(f"line {line} has {count} cells, but the table has {width} columns")
 
 
-def parse(text: Text, options: Options) -> Grid:
-    """Read the table in ``text``."""
+def _close_up(rows: list[str]) -> list[str]:
+    """Keep 1.01 Mb/s in one cell where spaces separate, if only then the rows fit the header."""
+
+    def closed(row: str) -> str:
+        return _SPACED.sub(lambda match: match[1] if _amounts.unit(match[1]) else match[0], row)
+
+    first, last = len(split(rows[0], " ")), rows[-1]
+    if (
+        closed(last) != last
+        and len(split(closed(last), " ")) <= first + 1 < len(split(last, " ")) + 1
+    ):
+        return [closed(row) for row in rows]
+    return rows
+
+
+def parse(text: Text, options: Options, *, units: bool = True) -> Grid:
+    """Read the table in ``text``. Without ``units``, a cell such as 1 Gb/s is only ever a name."""
     separator = text.separator
-    names, start = heading(text, options)
+    if units and separator == " ":
+        text.rows = _close_up(text.rows)
+    names, start = heading(text, options, units=units)
     rows, lines = text.rows[start:], text.lines[start:]
     while len(rows) > 1 and _header.is_footer(last := split(rows[-1], separator)):
         _header.note_skipped(last, lines.pop(), options)
@@ -173,7 +193,8 @@ def parse(text: Text, options: Options) -> Grid:
     paired = next((i for i, row in enumerate(rows) if "," in row), None) if one_name else None
     if paired is not None and not options.decimal and all(map(_DECIMAL_COMMA.fullmatch, rows)):
         cause = f"line {lines[paired]}: {quote(rows[paired])} may be one number or two"
-        raise InputError(cause, *either("decimal", ",", "."))
+        two = len(names or ()) == 2  # the header leaves room for a column of row numbers
+        raise InputError(cause, *either("decimal", *",."[: 1 + two]))
     width = len(names) if names else median_high(len(_header.trimmed(row)) for row in head)
     _limits.check_shape(len(rows), width)
     counts = np.array(
@@ -205,7 +226,7 @@ def _columns(
 ) -> list[np.ndarray]:
     """Parse the columns of plain numbers in C, and leave the others as text."""
     firsts = [next((r[j] for r in head if r[j] not in _cells.MISSING), "") for j in range(width)]
-    worded = [j for j, cell in enumerate(firsts) if _cells.kind(cell) in ("text", "time")]
+    worded = [j for j, cell in enumerate(firsts) if _cells.kind(cell, False) in ("text", "time")]
     if decimal in (None, separator):
         worded = list(range(width))
     missing = list(_cells.MISSING)

@@ -59,7 +59,10 @@ def _choose(sheets: dict[str, Any], options: Options) -> str:
         raise InputError(cause, ("sheet", ...))
     if len(sheets) == 1:
         return next(iter(sheets))
-    tables = [title for title, sheet in sheets.items() if _is_table(sheet)] or list(sheets)
+    tables = [title for title, sheet in sheets.items() if _is_table(sheet)]
+    tables = tables or [title for title, sheet in sheets.items() if _has_number(sheet)]
+    if not tables:
+        raise InputError(f"none of its sheets holds a table: {some(sheets)}")
     if len(tables) > 1:
         raise InputError(
             f"it has {len(tables)} sheets to choose from", *either("sheet", *tables[:5])
@@ -76,6 +79,11 @@ def _is_table(sheet: Any) -> bool:
     )
 
 
+def _has_number(sheet: Any) -> bool:
+    rows = islice(sheet.iter_rows(values_only=True), _header.HEAD)
+    return any(_cells.kind(_cell(c)) == "number" for row in rows for c in row if c is not None)
+
+
 def _cell(value: Any) -> str | float:
     if isinstance(value, datetime):
         # A workbook stores a time as a fraction of a day, a little off.
@@ -86,10 +94,10 @@ def _cell(value: Any) -> str | float:
     return float(value) if type(value) in (int, float) else str(value).strip()
 
 
-def parse(data: bytes, options: Options) -> Grid:
+def parse(data: bytes, options: Options, *, units: bool = True) -> Grid:
     """Read the table in a workbook."""
     rows, lines = rows_of(data, options)
-    names, start = _header.find(rows[: _header.HEAD], lines, options)
+    names, start = _header.find(rows[: _header.HEAD], lines, options, units=units)
     while len(rows) > start + 1 and _header.is_footer(rows[-1]):
         _header.note_skipped(rows.pop(), lines.pop(), options)
     if start == len(rows):
