@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,13 +11,15 @@ import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.io import _bins, _bytes, _cells, _dates, _limits, _open, _xml
+from srrm.io import _bytes, _cells, _dates, _exports, _limits, _open, _samples, _xml
 from srrm.io._errors import InputError, naming, quote, some
 from srrm.io._options import Options
 
 _TIME_IN_NAME = re.compile(
     r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[-._T ]?(\d\d)[-.:_]?(\d\d)(?:[-.:_]?(\d\d))?(?!\d)"
 )
+_MARKED = (r".*\.xml(\.gz)?", r"tm\..*")
+_DOCUMENT = r"readme|licen[sc]e|thumbs\.db|desktop\.ini"
 _FIELD = re.compile(r"^#\s*(date|time|units)\s*=[ \t]*(.*?)[\s,;]*$", re.MULTILINE)
 
 
@@ -31,6 +34,8 @@ class Snapshot(NamedTuple):
 
 def is_snapshot(data: bytes) -> bool:
     """Whether a file says that it holds a single bin."""
+    if _exports.format_of(data):
+        return False
     form = _bytes.format_of(data)
     return form == "xml" or (form == "text" and {"date", "time"} <= _fields(data).keys())
 
@@ -92,14 +97,34 @@ def parse(data: bytes, name: str, options: Options) -> Snapshot:
     return snapshot
 
 
+def make_up(folder: Path, names: list[str], options: Options) -> bool:
+    """Whether the files of a folder are bins, and not links. One of them stands for all."""
+    names = [name for name in names if name not in options.ignore]
+    marked = [name for p in _MARKED for name in names if re.fullmatch(p, name.lower())]
+    plain = [name for name in names if not re.match(_DOCUMENT, name.lower())]
+    for name in (marked or plain)[:1]:
+        try:
+            data = _bytes.load(folder / name)
+            if _exports.format_of(data):
+                return False
+            if is_snapshot(data):
+                return True
+            matrix, nodes, *_ = _square(data, replace(options))
+        except InputError:
+            return bool(marked)
+        # A table of times is square if it has as many rows as columns.
+        return not (nodes and _dates.names_time(nodes[0]) and matrix[:, 0].min() > 1e8)
+    return False
+
+
 def in_folder(folder: Path, options: Options) -> dict[str, Snapshot]:
     """Read a folder's XML files, or else its tm.* files, or else all but its documents."""
     with os.scandir(folder) as entries:
         names = [e.name for e in entries if e.is_file() and not e.name.startswith((".", "~$"))]
     _limits.check(len(names), _limits.FILES, "files")
-    other = r"(?!readme|licen[sc]e|thumbs\.db|desktop\.ini).*"
-    for pattern in (r".*\.xml(\.gz)?", r"tm\..*", other):
-        if chosen := [name for name in names if re.fullmatch(pattern, name.lower())]:
+    for pattern in (*_MARKED, rf"(?!{_DOCUMENT}).*"):
+        matching = (name for name in names if re.fullmatch(pattern, name.lower()))
+        if chosen := [name for name in matching if name not in options.ignore]:
             break
     else:
         raise InputError("the folder holds no traffic matrices")
@@ -147,6 +172,6 @@ def stack(snapshots: dict[str, Snapshot], options: Options) -> pd.DataFrame:
         options.note(f"The {n} nodes have no names: flows are numbered source by source.")
     if not bins[model].time:
         options.note("There are no times: each file is one bin, in the order of their names.")
-        return pd.DataFrame(values, columns=columns)
+        return _samples.checked(pd.DataFrame(values, columns=columns), options)
     ticks = _dates.from_text([snapshot.time for snapshot in bins], names.__getitem__, options)
-    return _bins.regular(ticks, values, columns, names.__getitem__, options)
+    return _samples.frame_of(_samples.Samples(ticks, values, columns, names.__getitem__), options)

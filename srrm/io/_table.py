@@ -2,13 +2,15 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _exports, _layout, _open, _samples
+from srrm.io import _bytes, _cells, _exports, _folder, _layout, _open, _samples, _snapshots
 from srrm.io._errors import InputError, either, naming
 from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._samples import Samples
 
 
 def read_table(
@@ -32,9 +34,17 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table as floats, time × series, with NaN for what is missing.
 
-    The file is delimited text, .xlsx, .npy, .npz or .mat, and may be gzipped. With times, the
-    index is a regular DatetimeIndex without a zone; else a RangeIndex, as are the columns of a
-    table without names. ``frame.attrs["notes"]`` lists what was assumed.
+    The format is told from the content, and a file may be gzipped:
+
+    - Delimited text, .xlsx, Parquet, .npy, .npz or .mat. Cells with units, such as ``1.2 Mb/s``,
+      are brought to one unit.
+    - The output of ``rrdtool fetch`` or ``rrdtool xport``, or an MRTG log.
+    - Prometheus's JSON, InfluxDB's CSV, or Zabbix's history or trends.
+    - A folder with such a file for each link. A series has its file's name, and then its
+      column's if the file has several.
+
+    With times, the index is a regular DatetimeIndex without a zone; else a RangeIndex, as are the
+    columns of a table without names. ``frame.attrs["notes"]`` lists what was assumed.
 
     What is ambiguous raises an InputError that names one of these options:
 
@@ -48,7 +58,9 @@ def read_table(
     - ``layout``: "wide", or "long" for rows of time, name and value.
     - ``header``: whether the first row names the columns.
     - ``transpose``: whether time runs along the rows.
-    - ``ignore``: columns to leave out, by name or position.
+    - ``ignore``: columns to leave out, by name or position; or files of a folder.
+    - ``timezone``: the IANA zone, such as "Europe/Berlin", of times that name none. The result is
+      then in UTC.
     """
     options = Options(
         day_first=day_first,
@@ -67,13 +79,42 @@ def read_table(
         ignore=ignore,
         timezone=timezone,
     )
+    return read(path, options, _samples_of)
+
+
+def read(
+    path: str | os.PathLike[str],
+    options: Options,
+    table_reader: _folder.Reader,
+    *,
+    snapshot: bool = False,
+) -> pd.DataFrame:
+    """Read a file or a folder. With ``snapshot``, a single file may be one bin's matrix."""
+
+    def reader(data: bytes, chosen: Options) -> Samples:
+        return _exports.samples_of(data, chosen) or table_reader(data, chosen)
+
+    place = Path(path).expanduser()
     with naming(path):
+        if place.is_dir():
+            if _snapshots.make_up(place, _folder.listed(place)[0], options):
+                frame = _snapshots.stack(_snapshots.in_folder(place, options), options)
+            else:
+                frame = _folder.read(place, options, reader)
+            return _open.noted(frame, options)
         data = _bytes.load(path)
-        if (samples := _exports.samples_of(data, options)) is not None:
-            return _open.noted(_samples.frame_of(samples, options), options)
-        grid = upright(data, options)
-        refuse_lying(grid, options)
-        return _open.noted(_layout.frame_of(grid, options), options)
+        if snapshot and _snapshots.is_snapshot(data):
+            bins = {place.name: _snapshots.parse(data, place.name, options)}
+            frame = _snapshots.stack(bins, options)
+        else:
+            frame = _samples.frame_of(reader(data, options), options)
+        return _open.noted(frame, options)
+
+
+def _samples_of(data: bytes, options: Options) -> Samples:
+    grid = upright(data, options)
+    refuse_lying(grid, options)
+    return _layout.samples_of(grid, options)
 
 
 def upright(data: bytes, options: Options) -> Grid:

@@ -115,9 +115,8 @@ def _names(header: str, width: int, line: int) -> list[str]:
     if len(names) == width + 1 and names[0].lower().rstrip(":") in ("time", "timestamp"):
         return names[1:]
     for size in _NAME_WIDTHS:
-        indent = len(header) - size * width
-        if 0 <= indent <= _INDENT and not header[:indent].strip():
-            cut = [header[at : at + size].lstrip() for at in range(indent, len(header), size)]
+        if len(header) == _INDENT + size * width and not header[:_INDENT].strip():
+            cut = [header[at : at + size].lstrip() for at in range(_INDENT, len(header), size)]
             if all(name and " " not in name for name in cut):
                 return cut
     raise InputError(
