@@ -1,6 +1,7 @@
 """Match the links of a table of loads to the rows of a routing, by name."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -12,12 +13,21 @@ from scipy.sparse import issparse
 from srrm import _checks
 
 _JOINS = re.compile(r"[\s\-_>→–—,;:|/()'\"]+")
+ALIKE = "differ only in punctuation, case, spacing or character width"
 
 
 def link_key(name: object) -> str:
     """Return one spelling for "A-B", "a->b", "A_B", ("A", "B") and the like."""
     text = "-".join(map(str, name)) if isinstance(name, tuple) else str(name)
     return _JOINS.sub("-", text.casefold()).strip("-")
+
+
+def bare(name: object) -> str:
+    """Return a name's letters and digits, in one case and width, to find names that look alike."""
+    text = unicodedata.normalize("NFKC", link_key(name)).casefold()
+    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in text)
+    # A mark between digits stays, for 10.1.11 is not 10.11.1.
+    return re.sub(r"(?<=\d) +(?=\d)", ".", kept).replace(" ", "") or str(name)
 
 
 def align(
@@ -44,27 +54,37 @@ def align(
     mine, theirs = _keys(loads.columns, routing.index)
     row = {key: i for i, key in enumerate(theirs)}
     shared = row.keys() & mine
+    extra = [name for name, key in zip(loads.columns, mine, strict=True) if key not in shared]
+    absent = [name for name, key in zip(routing.index, theirs, strict=True) if key not in shared]
+    alike = (extra and _alike(extra, routing.index)) or _alike(loads.columns, absent)
     if not shared:
         turned = {*map(link_key, routing.columns)} & {*map(link_key, loads.columns)}
-        hint = " Its columns have those names: transpose it, or leave it out." if turned else ""
+        hint = " Its columns have those names: transpose it, or leave it out." if turned else alike
         raise ValueError(
             f"No link of the loads ({_some(loads.columns)}) is named in the routing "
             f"({_some(routing.index)}), which must be links × flows.{hint}"
         )
-    extra = [name for name, key in zip(loads.columns, mine, strict=True) if key not in shared]
-    absent = [name for name, key in zip(routing.index, theirs, strict=True) if key not in shared]
     lacking = [name for name in absent if not _is_self_link(name)]
     causes = [f"the routing has no link {_some(extra)}"] if extra else []
     causes += [f"the loads have no link {_some(lacking)}"] if lacking else []
     if causes and unmatched == "error":
         raise ValueError(
-            f"Unmatched links: {', and '.join(causes)}. Correct the names, or leave these links "
-            'out with unmatched="drop".'
+            f"Unmatched links: {', and '.join(causes)}.{alike} Correct the names, or leave these "
+            'links out with unmatched="drop".'
         )
-    notes = [f"Links were left out: {', and '.join(causes)}."] if causes else []
+    notes = [f"Links were left out: {', and '.join(causes)}.{alike}"] if causes else []
     loads = loads.loc[:, [key in shared for key in mine]]
     routing = routing.iloc[[row[key] for key in mine if key in shared]]
     return loads, routing.set_axis(loads.columns), notes
+
+
+def _alike(mine: Iterable[object], theirs: Iterable[object]) -> str:
+    """Return a sentence on a link of the loads that looks like one of the routing, or ""."""
+    known = {bare(name): name for name in theirs}
+    for name in mine if known else ():
+        if (other := known.get(bare(name))) is not None:
+            return f" {_some([name])} in the loads and {_some([other])} in the routing {ALIKE}."
+    return ""
 
 
 def _is_unnamed(labels: pd.Index) -> bool:

@@ -1,11 +1,15 @@
 """Read a routing matrix."""
 
 import os
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _dates, _header, _limits, _open
+from srrm.io import _bytes, _dates, _graphs, _header, _limits, _open
+from srrm.io._advice import with_tried_advice
+from srrm.io._edges import names_weight
 from srrm.io._errors import InputError, naming, quote
 from srrm.io._grid import Grid, unique_index
 from srrm.io._options import Options
@@ -29,26 +33,31 @@ def read_routing(
     gets a RangeIndex. Rows of link, flow and share under such a header are read too.
     ``transpose`` says that the file is flows × links.
     """
-    options = Options(
-        decimal=decimal,
-        separator=separator,
-        encoding=encoding,
-        sheet=sheet,
-        variable=variable,
-        header=header,
-        transpose=transpose,
-    )
+    given = {
+        "decimal": decimal,
+        "separator": separator,
+        "encoding": encoding,
+        "sheet": sheet,
+        "variable": variable,
+        "header": header,
+        "transpose": transpose,
+    }
     with naming(path):
-        data = _bytes.load(path)
-        grid = _open.grid_of(data, options, routing=True)
-        roles = [_dates.words(name).partition(" ")[0] for name in grid.names or ()]
-        if len(roles) <= 3 and {"link", "flow"} <= set(roles):
-            frame = _listed(grid, roles.index("link"), roles.index("flow"))
-        else:
-            frame = _matrix(grid, options)
-            if transpose and _bytes.format_of(data) not in _open.ARRAYS:
-                frame = frame.T
-        return _open.noted(frame, options)
+        return with_tried_advice(partial(_read, _bytes.load(path)), given)
+
+
+def _read(data: bytes, **given: Any) -> pd.DataFrame:
+    options = Options(**given)
+    _graphs.refuse(data)
+    grid = _open.grid_of(data, options, routing=True)
+    roles = [_dates.words(name).partition(" ")[0] for name in grid.names or ()]
+    if len(roles) <= 3 and {"link", "flow"} <= set(roles):
+        frame = _listed(grid, roles.index("link"), roles.index("flow"))
+    else:
+        frame = _matrix(grid, options)
+        if options.transpose and _bytes.format_of(data) not in _open.ARRAYS:
+            frame = frame.T
+    return _open.noted(frame, options)
 
 
 def _shares(grid: Grid, j: int) -> np.ndarray:
@@ -84,6 +93,8 @@ def _matrix(grid: Grid, options: Options) -> pd.DataFrame:
     which = [j for j in every if j not in other]
     if not which:
         raise InputError("it has no column of shares")
+    if len(keys) == 2 and len(which) == 1 and names_weight(grid.name(which[0])):
+        raise _graphs.misplaced("an edge list")
     shares = np.array([_shares(grid, j) for j in which]).T
     links = pd.RangeIndex(len(shares))
     if keys:

@@ -2,16 +2,24 @@
 
 import itertools
 import os
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 from scipy.sparse.csgraph import dijkstra
 
-from srrm.io import _bytes, _cells, _edges, _limits, _open
-from srrm.io._errors import InputError, naming, quote
+from srrm.io import _bytes, _cells, _graphs, _limits, _open
+from srrm.io._advice import with_tried_advice
+from srrm.io._edges import Edge, Graph
+from srrm.io._errors import InputError, naming, quote, some
+from srrm.io._graphs import _faults, edge_list, graphml, sndlib
 from srrm.io._grid import unique_index
 from srrm.io._options import Options
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def read_topology(
@@ -25,35 +33,91 @@ def read_topology(
     sheet: str | None = None,
     header: bool | None = None,
 ) -> pd.DataFrame:
-    """Read an edge list or GraphML, and return its routing, links × flows, named "A-B".
+    """Read an edge list, GML, GraphML or SNDlib, and return links × flows, named "A-B".
 
     Flows take the paths of least total weight. Where several tie, each router splits a flow
     evenly over its next hops, as with OSPF's equal-cost multipath. Each node A also has a flow
     "A-A" on a link "A-A" of its own. Nodes are sorted by name, and flows listed source by source.
 
     ``weight`` names the column or attribute of weights, or is "none" to count hops. An edge runs
-    both ways unless ``directed``, or GraphML says so; one listed both ways has a weight for each.
+    both ways unless ``directed``, or the file says so; one listed both ways has a weight for each.
     The other options are those of ``read_table``.
     """
-    options = Options(
-        decimal=decimal, separator=separator, encoding=encoding, sheet=sheet, header=header
-    )
+    given = {
+        "weight": weight,
+        "directed": directed,
+        "decimal": decimal,
+        "separator": separator,
+        "encoding": encoding,
+        "sheet": sheet,
+        "header": header,
+    }
     with naming(path):
-        edges, lone = _edges.read(_bytes.load(path), weight, options)
-        nodes = sorted(
-            {*lone, *(n for e in edges for n in (e.source, e.target))}, key=_cells.natural
-        )
-        if len(nodes) < 2:
-            raise InputError("it has no edge between two nodes")
-        _limits.check(len(nodes) ** 3, _limits.CELLS, "cells in its routing matrix")
-        for a, b in itertools.pairwise(nodes):
-            if a.casefold() == b.casefold():
-                raise InputError(f"nodes {quote(a)} and {quote(b)} differ only in letter case")
-        return _open.noted(_route(nodes, _costs(nodes, edges, directed, options), options), options)
+        places, costs, options = with_tried_advice(partial(_read, _bytes.load(path)), given)
+        return _open.noted(_route(list(places), costs, options), options)
+
+
+def graph_of(path: str | os.PathLike[str], **given: Any) -> "nx.DiGraph":
+    """Return the graph that ``read_topology`` routes, with the same options, names and order.
+
+    Each link has a "weight". A node has "pos" if the file places it: (longitude, latitude), or
+    else the (x, y) of a drawing.
+    """
+    import networkx as nx  # slow to import
+
+    with naming(path):
+        places, costs, _ = _read(_bytes.load(path), **given)
+    nodes, graph = list(places), nx.DiGraph()
+    graph.add_nodes_from((node, {"pos": xy} if xy else {}) for node, xy in places.items())
+    graph.add_weighted_edges_from(
+        (nodes[u], nodes[v], float(costs[u, v])) for u, v in np.argwhere(costs < np.inf)
+    )
+    return graph
+
+
+def _parse(data: bytes, weight: str | None, options: Options) -> Graph:
+    kind = _graphs.kind_of(data) or ""
+    if kind == "GML":
+        from srrm.io._graphs import gml  # networkx is slow to import
+
+        return gml.read(data, weight, options)
+    if kind.startswith("SNDlib"):
+        return sndlib.read(data, weight, options)
+    return (graphml if _bytes.format_of(data) == "xml" else edge_list).read(data, weight, options)
+
+
+def _read(
+    data: bytes, weight: str | None = None, directed: bool | None = None, **given: Any
+) -> tuple[dict[str, tuple[float, float] | None], np.ndarray, Options]:
+    """Return the nodes in order with their coordinates, the costs between them, and the notes."""
+    options = Options(**given)
+    graph = _parse(data, None if weight is None else str(weight), options)
+    edges = [edge for edge in graph.edges if edge.source != edge.target]
+    if not edges:
+        raise InputError("it has no edge between two nodes")
+    if len(edges) < len(graph.edges):
+        options.note("Edges from a node to itself were left out: each node has such a link anyway.")
+    linked = {node for edge in edges for node in edge[:2]}
+    _limits.check(len(linked) ** 3, _limits.CELLS, "cells in its routing matrix")
+    every = sorted({*graph.nodes, *linked, *(e.source for e in graph.edges)}, key=_cells.natural)
+    nodes = [node for node in every if node in linked]
+    if lone := [node for node in every if node not in linked]:
+        options.note(f"Nodes without a link were left out: {some(lone)}.")
+    # Where nodes are not declared, a slip of the shift key is all that this can be.
+    for a, b in itertools.pairwise(() if graph.nodes else every):
+        if a.casefold() == b.casefold():
+            cause = f"nodes {quote(a)} and {quote(b)} differ only in letter case"
+            raise InputError(f"{cause}; spell them alike, or rename one")
+    if alike := _faults.alike(every):
+        options.note(f"{alike}.")
+    if graph.unordered and not directed:
+        edges = [e._replace(source=min(e[:2]), target=max(e[:2])) for e in edges]
+    costs = _costs(nodes, edges, directed, options, alike or graph.doubt)
+    return {node: graph.nodes.get(node) for node in nodes}, costs, options
 
 
 def _costs(
-    nodes: list[str], edges: list[_edges.Edge], directed: bool | None, options: Options
+    nodes: list[str], edges: list[Edge], directed: bool | None, options: Options, hint: str = ""
 ) -> np.ndarray:
     """Return the weight from each node to each other, infinite where there is no link."""
     place = {node: i for i, node in enumerate(nodes)}
@@ -64,8 +128,9 @@ def _costs(
         if u == v:
             continue
         if not 1e-100 < edge.weight < 1e100:
-            shown = "empty" if np.isnan(edge.weight) else f"{edge.weight:g}"
-            cause = f"{edge.where}: the weight is {shown}, not a positive number"
+            cause = f"{edge.where}: the weight is {edge.weight:g}, not a positive number"
+            if np.isnan(edge.weight):
+                cause = f"{edge.where}: the weight is missing, or the row is short of a column"
             raise InputError(cause, ("weight", "none"))
         if listed[u, v] < np.inf:
             options.note("Parallel edges became one link, with the least of their weights.")
@@ -78,6 +143,7 @@ def _costs(
     finite = costs[costs < np.inf]
     if finite.size and finite.max() > 1e9 * finite.min():
         raise InputError("its weights differ by more than a factor of 1e9", ("weight", "none"))
+    _faults.check_joined(nodes, costs < np.inf, hint)
     return costs
 
 
@@ -86,11 +152,6 @@ def _route(nodes: list[str], costs: np.ndarray, options: Options) -> pd.DataFram
     tails, heads = np.nonzero((costs < np.inf) | np.eye(n, dtype=bool))
     _limits.check(tails.size * n * n, _limits.CELLS, "cells in its routing matrix")
     distance = dijkstra(np.where(costs < np.inf, costs, 0) / costs.min(initial=1e100))
-    if np.isinf(distance).any():
-        u, v = np.argwhere(np.isinf(distance))[0]
-        one_way = [("directed", False)] * bool((np.isinf(costs) != np.isinf(costs.T)).any())
-        raise InputError(f"no path leads from {quote(nodes[u])} to {quote(nodes[v])}", *one_way)
-
     costs = costs / costs.min()
     routing = np.zeros((tails.size, n, n))
     for target in range(n):

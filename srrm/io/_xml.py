@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from srrm.io import _bytes, _limits
+from srrm.io import _bytes, _graphs, _limits
 from srrm.io._errors import InputError, quote
 from srrm.io._options import Options
 
@@ -28,6 +28,8 @@ def parse(data: bytes, root_tag: str, options: Options) -> Element:
         raise InputError(f"it is not well-formed XML ({error})") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+    if root.tag == "graphml" != root_tag:
+        raise _graphs.misplaced("GraphML")
     if root.tag != root_tag:
         raise InputError(f"its XML root is {quote(root.tag)}, not {root_tag!r}")
     return root

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from srrm import _checks
 from srrm._types import Seed
 from srrm.networks._routing import Network, route
+from srrm.networks._seed import generator
 
 
 def link_failures(
@@ -23,14 +24,11 @@ def link_failures(
     Flows are then routed again. ``links`` and ``flows`` never change: a link that is
     down has a row of zeros in ``routing``. Bins with no change share one object.
     """
-    if not isinstance(network, Network):
-        raise TypeError(f"network must come from route(graph), not be a {type(network).__name__}.")
-    if network.graph.is_directed() or network.graph.is_multigraph():
-        raise ValueError("An edge fails in both directions: route networkx.Graph(graph) instead.")
+    _check(network)
     _checks.count("n_bins", n_bins)
     _checks.probability("rate", rate)
 
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     edges = [(u, v) for u, v in network.graph.edges if u != v]
     graph, states = network.graph.copy(), [network]
     for repair, fail in rng.random((n_bins - 1, 2)) < rate:
@@ -48,6 +46,28 @@ def link_failures(
     return states
 
 
+def _check(network: Network) -> None:
+    """Refuse a network that could not be routed again on its own links and flows."""
+    fix = "network must come from route(graph)"
+    if not isinstance(network, Network):
+        raise ValueError(f"{fix}, not be a {type(network).__name__}.")
+    try:
+        links, flows = ({(u, v) for u, v in pairs} for pairs in (network.links, network.flows))
+        fits = network.routing.shape == (len(network.links), len(network.flows))
+        fits &= links == set(network.links) and flows == set(network.flows)
+    except (AttributeError, TypeError, ValueError):
+        fits = False
+    if not fits:
+        raise ValueError(f"{fix}: links and flows are pairs of nodes, and routing links × flows.")
+    full = route(network.graph, self_flows=any(u == v for u, v in flows))
+    if network.graph.is_directed() or network.graph.is_multigraph():
+        raise ValueError("An edge fails in both directions: route networkx.Graph(graph) instead.")
+    if lacking := [link for link in full.links if link not in links]:
+        raise ValueError(f"{fix}: it lacks the link {lacking[0]!r}, which a flow may need.")
+    if unknown := flows.difference(full.flows):
+        raise ValueError(f"{fix}: the flow {unknown.pop()!r} has an end that is not in its graph.")
+
+
 def _pick(
     edges: list[tuple[Hashable, Hashable]], rng: np.random.Generator
 ) -> tuple[Hashable, Hashable] | None:
@@ -55,10 +75,11 @@ def _pick(
 
 
 def _reroute(whole: Network, graph: nx.Graph) -> Network:
-    """Route what is left of a network, and keep the rows of the whole."""
+    """Route what is left of a network, and keep the rows and columns of the whole."""
     part = route(graph, self_flows=any(u == v for u, v in whole.flows))
     row = {link: i for i, link in enumerate(whole.links)}
     rows = np.array([row[link] for link in part.links])
-    cells = part.routing.tocoo()
+    column = {flow: j for j, flow in enumerate(part.flows)}
+    cells = part.routing[:, [column[flow] for flow in whole.flows]].tocoo()
     routing = csr_array((cells.data, (rows[cells.row], cells.col)), shape=whole.routing.shape)
     return Network(part.graph, whole.links, whole.flows, routing)

@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 
 from srrm import _checks
 from srrm._types import Array, Seed
+from srrm.networks._seed import generator
 
 _UNIFORM_DRAWS = 1000
 _GROWN_DRAWS = 50
@@ -27,7 +28,7 @@ def geometric_graph(n_nodes: int, n_links: int, *, seed: Seed = None) -> nx.Grap
     Nodes are ``0 .. n_nodes - 1``, each with ``"pos"``; the graph has ``"radius"``.
     """
     _check_counts(n_nodes, n_links)
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     n_edges = n_links // 2
     first, second = np.triu_indices(n_nodes, 1)
     for draw in range(_UNIFORM_DRAWS + _GROWN_DRAWS):

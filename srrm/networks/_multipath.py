@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from srrm import _checks
 from srrm._types import Seed
 from srrm.networks._routing import Network, route
+from srrm.networks._seed import generator
 
 _Pair = tuple[Hashable, Hashable]
 
@@ -33,7 +34,7 @@ def multipath(
         neighbours[u].append(v)
     row = {link: i for i, link in enumerate(single.links)}
 
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     entries: list[tuple[float, int, int]] = []
     for column, (source, target) in enumerate(pairs):
         paths: list[list[_Pair]] = []
@@ -68,6 +69,8 @@ def _shortest(
 
 
 def _check_flows(flows: Iterable[_Pair], network: Network) -> tuple[_Pair, ...]:
+    if not np.iterable(flows):
+        raise ValueError(f"flows must be a list of (source, target) pairs, not {flows!r}.")
     known = {pair: pair for pair in network.flows}
     pairs = []
     for flow in flows:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from numbers import Integral
 
 import networkx as nx
 import numpy as np
@@ -37,7 +38,12 @@ def route(graph: nx.Graph, *, self_flows: bool = False) -> Network:
     With ``self_flows``, each node also has a flow (u, u) on a link (u, u) of its own.
     """
     if not isinstance(graph, nx.Graph):
-        raise TypeError(f"graph must be a networkx graph, not {type(graph).__name__}.")
+        raise ValueError(
+            f"graph must be a networkx graph, not {type(graph).__name__}. "
+            "Build one with networkx.Graph(edges)."
+        )
+    if not isinstance(self_flows, Integral | np.bool_ | None):
+        raise ValueError(f"self_flows must be True or False, not {self_flows!r}.")
     nodes = list(graph)
     if len(nodes) < 2:
         raise ValueError(f"Routing needs at least 2 nodes, but the graph has {len(nodes)}.")
@@ -57,9 +63,11 @@ def route(graph: nx.Graph, *, self_flows: bool = False) -> Network:
             path_to[v] = [*path_to[u], row[u, v]]
         if len(path_to) < len(nodes):
             lost = next(node for node in nodes if node not in path_to)
+            twins = {*map(str, path_to)} & {*map(str, place.keys() - path_to.keys())}
+            mixed = f"Nodes of two types are both spelled {min(twins)}. " if twins else ""
             raise ValueError(
                 f"The graph is not connected: no path leads from {source!r} to {lost!r}. "
-                "Add an edge, or route each component on its own."
+                f"{mixed}Add an edge, or route each component on its own."
             )
         if self_flows:
             path_to[source] = [row[source, source]]

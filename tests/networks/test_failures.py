@@ -59,7 +59,7 @@ def test_bad_arguments_are_named():
             link_failures(whole, 5, rate=rate)
     with pytest.raises(ValueError, match="n_bins"):
         link_failures(whole, 0, rate=0.1)
-    with pytest.raises(TypeError, match="route"):
+    with pytest.raises(ValueError, match="route"):
         link_failures(whole.graph, 5, rate=0.1)
     with pytest.raises(ValueError, match="both directions"):
         link_failures(route(whole.graph.to_directed()), 5, rate=0.1)

@@ -68,7 +68,7 @@ def test_later_edits_to_the_graph_leave_the_network_alone():
     [
         (nx.Graph([("a", "b"), ("c", "d")]), ValueError, "no path leads from 'a' to 'c'"),
         (nx.Graph(), ValueError, "at least 2 nodes"),
-        (np.eye(3), TypeError, "networkx graph"),
+        (np.eye(3), ValueError, "networkx graph"),
     ],
 )
 def test_graphs_that_cannot_be_routed(graph, error, message):
