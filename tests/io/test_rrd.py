@@ -108,6 +108,9 @@ SPELLINGS = {
     "xml 1.4": xml(end=T, shown=True),
     "xml 1.5": xml(start=T - 300),
     "json": as_json(),
+    "json saved again": json.dumps(
+        {"data": KNOWN, "meta": json.loads(as_json(step=300.0))["meta"]}
+    ),
     "json 1.4.7": OLD_JSON,
     "json 1.4.8": re.sub(r"(start|step|end|legend|data):", r'"\1":', OLD_JSON),
     "json 1.5": as_json(start=T - 300),

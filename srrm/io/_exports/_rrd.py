@@ -16,7 +16,7 @@ from srrm.io._options import Options
 UNKNOWN = r"[+-]?(?:nan[qs]?(?:\(\w*\))?|1[.,]\#(?:ind|qnan)[\de+]*)|u|unkn|unknown"
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?(?:e[+-]?\d+)?|inf)"
 _UNKNOWN, _NUMBER = (re.compile(text, re.ASCII | re.IGNORECASE) for text in (UNKNOWN, NUMBER))
-_TIME = re.compile(r"[0-9]{1,11}")
+_TIME = re.compile(r"([0-9]{1,11})(\.0*)?")
 _FIXED = ("separator", "sheet", "variable", "time_column", "layout", "header", "transpose")
 
 
@@ -37,9 +37,9 @@ def numbered(text: str) -> Iterator[tuple[int, str]]:
 
 def tick(text: str, place: str) -> int:
     """Read seconds since 1970 as microseconds."""
-    if not _TIME.fullmatch(text):
+    if not (match := _TIME.fullmatch(text)):
         raise InputError(f"{place}: {quote(text)} is not in seconds since 1970; export it again")
-    return int(text) * _dates.SECOND
+    return int(match[1]) * _dates.SECOND
 
 
 def value(text: str, place: str) -> float:

@@ -16,7 +16,7 @@ from srrm.io._samples import Samples
 
 _ROOT = re.compile(r"\s*+(?:<[?!][^>]*+>\s*+)*+<(xport|rrd)>")
 _ABOUT = re.compile(r"""["']?about["']?\s*:\s*["']RRDtool (graph|xport) JSON""")
-_META = re.compile(r'\s*\{\s*"meta"\s*:\s*\{(?=[^{}]*"legend")(?=[^{}]*"step")(?=[^{}]*"start")')
+_META = re.compile(r'"meta"\s*:\s*\{(?=[^{}]*"legend")(?=[^{}]*"step")(?=[^{}]*"start")')
 _BARE_KEY = re.compile(r"^(\{? *)(about|meta|start|step|end|legend|data):", re.MULTILINE)
 _LONE_TEXT = re.compile(r"""^( {6}|\{ "about": )(["'])(.*)\2(,?)$""", re.MULTILINE)
 _ENTRY = re.compile(r"^ *<entry>((?:(?!</entry>).)*+)</entry>$", re.MULTILINE)
@@ -31,7 +31,7 @@ class _Export(NamedTuple):
 def recognises(head: str) -> bool:
     """Whether the text starts as an export does. A dump is claimed, to be refused."""
     if head.lstrip().startswith("{"):
-        return bool(_ABOUT.search(head[:200]) or _META.match(head))
+        return bool(_ABOUT.search(head[:200]) or _META.search(head))
     return bool(_ROOT.match(head))
 
 
@@ -63,7 +63,7 @@ def read(data: bytes, options: Options) -> Samples:
     if shown:
         ticks = np.array([_rrd.tick(row[0], _where(i)) for i, row in enumerate(rows)])
         if ticks[0] == start and ticks[-1] + step == end:
-            options.note("rrdtool 1.6 and 1.7.0 show each time one bin too early; they were kept.")
+            options.note("The times look like those of rrdtool 1.6 or 1.7.0: one bin too early.")
     else:
         ticks = _first_time(start, end, step, len(rows), meta) + step * np.arange(len(rows))
     return Samples(ticks, values, columns, _where, step=step)
