@@ -195,6 +195,11 @@ def test_other_coordinates_in_gml(save, place):
     assert dict(graph_of(save(text)).nodes(data="pos")) == {"0": (1.5, 2), "1": None}
 
 
+def test_an_accent_may_be_a_character_of_its_own(save):
+    text = xml([("Zu\u0308rich", "A", 1)], {"Z\xfcrich": (0, 0), "A": (1, 1)})
+    assert list(graph_of(save(text))) == ["A", "Z\xfcrich"]
+
+
 def test_spare_spellings_of_sndlib(save):
     text = "NODES (\nA\nB (1 -2) () ()\nC\t( 1 2 ) # last\n)\nLINKS (\nL1 (A B) 0 0 0 0 ()\n"
     routing = read_topology(save(text + "L2 ( B C ) 0 0 0 0 ( ) ( )\n)\nDEMANDS ()\n"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from srrm.io import _bytes, _limits, _xml
+from srrm.io import _bytes, _cells, _limits, _xml
 from srrm.io._edges import MOST_LINES, Graph, Link, declared
 from srrm.io._errors import InputError, quote
 from srrm.io._options import Options
@@ -61,7 +61,7 @@ def read(data: bytes, weight: str | None, options: Options) -> Graph:
             "the topology is in the file of the network itself"
         )
     _limits.check(len(network.links), MOST_LINES, "links")
-    nodes = {node: {"x": x, "y": y} for node, x, y in network.nodes}
+    nodes = {_cells.label(node): {"x": x, "y": y} for node, x, y in network.nodes}
     if len(nodes) < len(network.nodes) or "" in nodes:
         raise InputError("each of its nodes needs an id of its own")
     if network.has_paths:
@@ -90,7 +90,8 @@ def _from_xml(data: bytes, options: Options) -> Network:
 
 
 def _link(source: str, target: str, *numbers: str) -> Link:
-    return Link(source, target, {key: n for key, n in zip(_NUMBERS, numbers, strict=True) if n})
+    given = {key: n for key, n in zip(_NUMBERS, numbers, strict=True) if n}
+    return Link(_cells.label(source), _cells.label(target), given)
 
 
 def _from_native(data: bytes, options: Options) -> Network:
