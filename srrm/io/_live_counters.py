@@ -10,11 +10,12 @@ from srrm.io import _spacing
 from srrm.io._counters import recognise
 from srrm.io._counters.glitches import REACH
 from srrm.io._counters.increases import increases, note_missed_wraps
-from srrm.io._counters.steps import NEIGHBOURS, WRAP, is_void
+from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, is_void
 from srrm.io._dates import SECOND
 from srrm.io._options import Options
 
 _WINDOW = REACH + 16  # the lines that are remembered
+_NAME_GAUGES_AT = 16  # lines; before that, a busy counter may pass for one
 _ASK_AT = (25, 100)  # lines; a noisy counter that wraps at each poll takes longer to show
 
 
@@ -67,8 +68,9 @@ class LiveCounters:
         if not self._stated:
             for j in np.flatnonzero((np.diff(self._counts, axis=0) < 0).sum(axis=0) > 2):
                 self._gauges[j] = recognise.is_gauge(self._counts[:, j])
-            if self._seen in (_ASK_AT[0], _WINDOW):
-                recognise.note_gauges(self._columns[self._gauges], self._options)
+            if self._seen in (_NAME_GAUGES_AT, _WINDOW):
+                kept = zip(self._columns[self._gauges], self._counts.T[self._gauges], strict=True)
+                recognise.note_gauges(dict(kept), self._options)
 
     def _last_increases(self, spans: np.ndarray) -> tuple[Array, Array]:
         """Return what each counter gained up to the last line, and in what time."""
@@ -100,7 +102,7 @@ class LiveCounters:
         now, last = self._counts[-1], self._rates[-1]
         high = np.sort(np.nan_to_num(self._rates[-NEIGHBOURS:]), axis=0)[-2]
         calm = ~falls & ~np.isnan(self._rates).any(axis=0)
-        moves = (last > 0) & (now != 0) & (calm | (narrow | ~falls) & (rates <= 1.1 * high))
+        moves = (last > 0) & (now > TINY) & (calm | (narrow | ~falls) & (rates <= 1.1 * high))
         hidden = narrow & (late > 1.02) & (high * self._step * late > WRAP / 2)
         return (moves | (last == 0) & (rates == 0)) & ~hidden & ~is_void(now)
 

@@ -68,9 +68,8 @@ def frame_of(samples: Samples, options: Options) -> pd.DataFrame:
     ends = spacing.origin + spacing.step * np.arange(len(index))
     _difference(timed, counted, table, ends, spacing.step, options)
     if counted.all():
-        empty = np.isnan(table).all(axis=1)
-        empty[spacing.bins] = False
-        _bins.note_gaps(int(empty.sum()), len(index), options)
+        empty = np.setdiff1d(np.flatnonzero(np.isnan(table).all(axis=1)), spacing.bins)
+        _bins.note_gaps(empty.size, len(index), options)
     return _noted(table, index, timed.columns, options)
 
 
@@ -104,9 +103,9 @@ def _which_count(timed: Timed, cumulative: bool | None, options: Options) -> np.
     if counters is None:
         recognise.refuse(columns, timed.columns)
         return np.zeros(len(timed.columns), bool)
-    gauges = np.array([recognise.is_gauge(column) for column in columns], bool)
-    recognise.note_gauges(timed.columns[gauges], options)
-    return ~gauges
+    gauges = {j: column for j, column in enumerate(columns) if recognise.is_gauge(column)}
+    recognise.note_gauges({timed.columns[j]: column for j, column in gauges.items()}, options)
+    return ~np.isin(np.arange(len(timed.columns)), list(gauges))
 
 
 def _difference(

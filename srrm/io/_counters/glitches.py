@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._types import Array
-from srrm.io._counters.steps import WRAP, Steps, is_void, runs
+from srrm.io._counters.steps import TINY, WRAP, Steps, is_void, runs
 
 REACH = 48  # the most readings in a row that may be too low or too high
 
@@ -30,8 +30,8 @@ def _miss(size: Array, expected: Array, width: float) -> Array:
 
 
 def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
-    """Mark zeros, unless the counter really starts again from them."""
-    false = steps.counts == 0
+    """Mark zeros and the like, unless the counter really starts again from them."""
+    false = abs(steps.counts) <= min(np.median(steps.sizes) / 10_000, TINY)
     if false.all() or not false.any():
         return np.zeros_like(false)
     starts, ends = runs(false)

@@ -75,7 +75,11 @@ def _usual_spans(spans: np.ndarray, step: int) -> Array:
 def _resets(steps: Steps) -> np.ndarray:
     """Mark the falls that cannot be trusted to be wraps."""
     at = np.flatnonzero(steps.falls)
+    resets = np.zeros(steps.sizes.size, bool)
+    if not at.size:
+        return resets
     middle, most = steps.around(at)
+    most = np.fmax(most, middle * np.exp(min(3.3 * steps.scatter(), 1)))
     size, span, count = steps.sizes[at], steps.spans[at], steps.counts[at + 1]
     plain = np.pad(np.where(steps.falls, 0, steps.rates), 1)
     beside = np.maximum(plain[at], plain[at + 2])
@@ -88,8 +92,10 @@ def _resets(steps: Steps) -> np.ndarray:
     largest = steps.sizes[~steps.falls].max(initial=0)
     burst &= size <= np.fmax(30 * most * span, 2 * largest)
     lands = abs(size - middle * span) <= size / 100
-    resets = np.zeros(steps.sizes.size, bool)
     resets[at] = ~np.where(count == 0, lands, ordinary | burst)
+    # If the fall was a false reading after all, the step after it is false too.
+    after = resets[at] & (at < resets.size - 1) & (steps.width == WRAP)
+    resets[at[after] + 1] |= steps.rates[at[after] + 1] > 1.5 * most[after]
     return resets
 
 

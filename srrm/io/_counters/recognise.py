@@ -1,6 +1,7 @@
 """Tell cumulative counters from rates, by their readings in order of time."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,13 +29,17 @@ def _rises(counts: Array, least: int) -> bool:
         return False
     if 0.9 * WRAP < counts.max() < WRAP and steps.size >= 30 and (steps[falls] < -WRAP / 4).all():
         return True
-    deep = (counts[1:] < counts[:-1] / 2) | (steps < -3 * np.median(steps[steps > 0]))
+    deep = (counts[1:] < counts[:-1] / 2) | (steps < -10 * np.median(steps[steps > 0]))
     return bool(falls.sum() <= n_rises / 10 and (falls & ~deep).sum() <= n_rises / 40)
 
 
 def _shortest(turns: Array) -> Array:
     """Return moves on a circle of length 1, each by the shorter way round."""
-    return (turns + 0.5) % 1 - 0.5
+    return turns - np.rint(turns)
+
+
+def _distinct(counts: Array) -> bool:
+    return np.unique(counts).size > 0.9 * counts.size
 
 
 class _Dial:
@@ -45,18 +50,38 @@ class _Dial:
     """
 
     def __init__(self, counts: Array) -> None:
-        places = counts / WRAP % 1
-        moves = np.diff(places)
-        short = _shortest(moves)
-        self.size = places.size
-        self.passes, self.travel = int((abs(moves) > 0.5).sum()), abs(short).sum()
-        self.uneven = abs(np.sort(places) - (np.arange(self.size) + 0.5) / self.size).max()
-        mean = np.exp(2j * np.pi * moves).mean()
-        pace = np.angle(mean) / (2 * np.pi)
-        scatter = np.quantile(abs(_shortest(moves - pace)), 0.75)
-        self.steady = abs(pace) > 0.01 and scatter < min(abs(pace) / 2, 0.125)
-        self.one_way = abs(mean.imag) > max(0.25, 3 / self.size**0.5)
-        self.smooth = np.median(abs(_shortest(np.diff(moves)))) < np.median(abs(short)) / 2
+        self._places = np.where(counts < 0, counts + WRAP, counts) / WRAP
+        self._moves = np.diff(self._places)
+        self.size = counts.size
+        self.passes = int((abs(self._moves) >= 0.5).sum())  # of zero, by the short way
+        self.travel = abs(_shortest(self._moves)).sum()  # in turns
+
+    @cached_property
+    def uneven(self) -> float:
+        """The Kolmogorov-Smirnov distance of the places from an even spread."""
+        return float(abs(np.sort(self._places) - (np.arange(self.size) + 0.5) / self.size).max())
+
+    @cached_property
+    def _mean_move(self) -> complex:
+        return complex(np.exp(2j * np.pi * self._moves).mean())
+
+    @property
+    def pace(self) -> float:
+        """The usual move, in turns from -0.5 to 0.5."""
+        return float(np.angle(self._mean_move) / (2 * np.pi))
+
+    @property
+    def steady(self) -> bool:
+        """Whether most moves are nearly the same."""
+        scatter = np.quantile(abs(_shortest(self._moves - self.pace)), 0.75)
+        return bool(abs(self.pace) > 0.01 and scatter < min(abs(self.pace) / 2, 0.125))
+
+    @property
+    def turning(self) -> bool:
+        """Whether many moves favour one way round, or each is much like the one before."""
+        change, move = (np.median(abs(_shortest(x))) for x in (np.diff(self._moves), self._moves))
+        one_way = abs(self._mean_move.imag) > max(0.25, 3 / self.size**0.5)
+        return self.size >= 40 and bool(one_way or change < move / 2)
 
     @staticmethod
     def fits(counts: Array) -> bool:
@@ -73,11 +98,11 @@ def _goes_round(counts: Array) -> int:
     if dial.passes < max(2, 0.6 * dial.travel) or dial.travel < 1.5:
         return 0
     chance = 1 / dial.size**0.5  # the unevenness of places drawn at random is about this
-    if dial.steady and dial.uneven < 0.3 and np.unique(counts).size > 0.9 * dial.size:
+    if dial.steady and dial.uneven < 0.3 + abs(dial.pace) / 2 and _distinct(counts):
         return _SURE if dial.size >= 24 else _LIKELY
     if dial.size < 20 or dial.uneven > max(0.1, 1.4 * chance):
         return 0
-    if dial.size >= 40 and (dial.one_way or dial.smooth):
+    if dial.turning:
         return _SURE
     if (counts % 1).any() or dial.passes < 0.7 * dial.travel:
         return 0
@@ -118,14 +143,24 @@ def is_gauge(column: Array) -> bool:
     if not _Dial.fits(counts):
         return True
     dial = _Dial(counts)
-    regular = dial.steady or (dial.size >= 40 and dial.passes > 2 and (dial.smooth or dial.one_way))
+    regular = dial.steady or (dial.passes > 2 and dial.uneven < 0.2 and dial.turning)
     if regular and dial.passes >= 0.6 * dial.travel - 1:
         return False
-    even = dial.uneven < max(0.1, 1.7 / dial.size**0.5, 0.55 / max(dial.travel, 2) ** 0.5)
-    return not (even and dial.passes >= max(1, 0.7 * dial.travel - dial.travel**0.5 / 2))
+    even = dial.uneven < max(0.1, 1.9 / dial.size**0.5, 0.55 / max(dial.travel, 2) ** 0.5)
+    return not (even and dial.passes >= max(1, 0.65 * dial.travel - dial.travel**0.5 / 2))
 
 
-def note_gauges(names: Iterable[Any], options: Options) -> None:
-    """Say which columns were not differenced."""
-    if kept := some(names):
+def note_gauges(gauges: dict[Any, Array], options: Options) -> None:
+    """Say which columns were not differenced, given the readings of each."""
+    if kept := some(gauges):
         options.note(f"Columns that fall too often to be counters were left as they are: {kept}.")
+    # One that gains whole turns comes back to about the same place, as a rate does.
+    if doubtful := some(name for name, column in gauges.items() if _could_wrap(_answers(column))):
+        options.note(
+            "If these are 32-bit counters after all, they wrap about once or more between "
+            f"readings, so wraps were missed and their values are no loads: {doubtful}."
+        )
+
+
+def _could_wrap(counts: Array) -> bool:
+    return WRAP / 8 < counts.max(initial=0) < WRAP and not (counts % 1).any()

@@ -8,6 +8,7 @@ from srrm._types import Array
 
 WRAP = 2.0**32
 NEIGHBOURS = 12
+TINY = 65_536  # a busy counter is hardly ever read below this
 # Every bit set, as signed and unsigned numbers show it. As floats, 2**64 - 1 is 2**64.
 _ALL_ONES = (-1, 2.0**31 - 1, WRAP - 1, 2.0**63, 2.0**64)
 
@@ -50,6 +51,11 @@ class Steps:
         """Return the increase from some readings to others, with at most one wrap."""
         a, b = self.counts[first], self.counts[last]
         return np.where(b < a, b + (self.width - a), b - a)
+
+    def scatter(self) -> float:
+        """Return the standard deviation of the logarithm of the rate, unmoved by a few jumps."""
+        changes = np.diff(np.log(self.rates[self._known]))
+        return float(np.median(abs(changes))) / 0.954 if changes.size >= NEIGHBOURS else 0
 
     def around(self, at: np.ndarray) -> Ordinary:
         """Judge the steps ``at`` by their nearest neighbours that carry traffic."""
