@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from srrm.io import _header, _long, _samples, _timing
+from srrm.io import _exports, _header, _long, _timing
 from srrm.io._errors import InputError, ignoring, quote
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -14,13 +14,10 @@ from srrm.io._samples import Samples
 _AMOUNT = re.compile(r"\W{0,2}\d[\d.,]*\s*\D*")
 
 
-def frame_of(grid: Grid, options: Options) -> pd.DataFrame:
-    """Return time × series."""
-    return _samples.frame_of(samples_of(grid, options), options)
-
-
 def samples_of(grid: Grid, options: Options) -> Samples:
     """Give the cells their meaning."""
+    if (exported := _exports.from_grid(grid, options)) is not None:
+        return exported
     grid.drop([grid.find(key, "ignore") for key in options.ignore])
     timed = _timing.find(grid, options)
     skipped = {*timed, *_timing.spare(grid, timed, options)}

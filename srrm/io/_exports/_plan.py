@@ -43,7 +43,9 @@ Planner = Callable[[Header, Grid, Options], Plan]
 def is_plain(options: Options) -> bool:
     """Whether the options ask for an ordinary table, whatever the columns are called."""
     untimed = str(options.time_column or "").lower() == "none"
-    return options.layout == "wide" or bool(options.transpose) or untimed
+    # Whoever takes the export apart by hand gets a long table, with its names for the series.
+    by_hand = options.time_column is not None and {"result", "table"} <= {*options.ignore}
+    return options.layout == "wide" or bool(options.transpose) or untimed or by_hand
 
 
 def ignored(grid: Grid, options: Options) -> dict[str, int]:
