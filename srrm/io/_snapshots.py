@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.io import _bytes, _cells, _dates, _exports, _limits, _open, _samples, _xml
+from srrm.io import _bytes, _cells, _dates, _exports, _graphs, _limits, _open, _samples
 from srrm.io._errors import InputError, naming, quote, some
+from srrm.io._graphs import sndlib
 from srrm.io._options import Options
 
 _TIME_IN_NAME = re.compile(
@@ -37,7 +38,11 @@ def is_snapshot(data: bytes) -> bool:
     if _exports.format_of(data):
         return False
     form = _bytes.format_of(data)
-    return form == "xml" or (form == "text" and {"date", "time"} <= _fields(data).keys())
+    return _is_sndlib(data) or (form == "text" and {"date", "time"} <= _fields(data).keys())
+
+
+def _is_sndlib(data: bytes) -> bool:
+    return _bytes.format_of(data) == "xml" or _graphs.kind_of(data) == "SNDlib native"
 
 
 def _fields(data: bytes) -> dict[str, str]:
@@ -60,17 +65,16 @@ def _square(data: bytes, options: Options) -> Snapshot:
 
 
 def _sndlib(data: bytes, options: Options) -> Snapshot:
-    root = _xml.parse(data, "network", options)
-    nodes = tuple(n.get("id", "").strip() for n in root.iterfind("networkStructure/nodes/node"))
+    network = sndlib.parse(data, options)
+    nodes = tuple(node[0] for node in network.nodes)
     place = {node: i for i, node in enumerate(nodes)}
     if len(place) < len(nodes) or "" in place:
         raise InputError("each of its nodes needs an id of its own")
     _limits.check(len(nodes) ** 2, _limits.COLUMNS, "flows")
-    demands = root.findall("demands/demand")
+    demands = network.demands
     matrix = np.full((len(nodes), len(nodes)), 0.0 if demands else np.nan)
     seen = set()
-    for demand in demands:
-        u, v, text = (demand.findtext(k, "").strip() for k in ("source", "target", "demandValue"))
+    for u, v, text in demands:
         value = _cells.number(text, options.decimal or ".")
         fault = None
         if u not in place or v not in place:
@@ -84,13 +88,13 @@ def _sndlib(data: bytes, options: Options) -> Snapshot:
         seen.add((u, v))
         matrix[place[u], place[v]] = value
     options.note("Demands that a file leaves out are zero; a file without any is a missing bin.")
-    time, unit = (root.findtext(f"meta/{key}", "").strip() for key in ("time", "unit"))
+    time, unit = (network.meta.get(key, "") for key in ("time", "unit"))
     return Snapshot(matrix, nodes, time, unit)
 
 
 def parse(data: bytes, name: str, options: Options) -> Snapshot:
     """Read one bin. If the file gives no time, its ``name`` may."""
-    snapshot = (_sndlib if _bytes.format_of(data) == "xml" else _square)(data, options)
+    snapshot = (_sndlib if _is_sndlib(data) else _square)(data, options)
     if not snapshot.time and (match := _TIME_IN_NAME.search(name)):
         options.note("Times were read from the names of the files.")
         return snapshot._replace(time="{}-{}-{} {}:{}:{}".format(*match.groups("00")))

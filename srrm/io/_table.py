@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _exports, _folder, _layout, _open, _samples, _snapshots
+from srrm.io import _bytes, _cells, _exports, _folder, _graphs, _layout, _open, _samples, _snapshots
 from srrm.io._errors import InputError, either, naming
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -103,6 +103,7 @@ def read(
                 frame = _folder.read(place, options, reader)
             return _open.noted(frame, options)
         data = _bytes.load(path)
+        _graphs.refuse(data, traffic=snapshot)
         if snapshot and _snapshots.is_snapshot(data):
             bins = {place.name: _snapshots.parse(data, place.name, options)}
             frame = _snapshots.stack(bins, options)
