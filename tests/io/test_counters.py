@@ -284,3 +284,8 @@ def test_any_readings_give_a_table_or_an_input_error(rows, rule):
     except InputError:
         return
     assert not np.isinf(frame.to_numpy()).any()
+
+
+def test_bursts_on_a_busy_link_are_not_taken_for_a_glitch():
+    steps = traffic(2.7e9, seed=3, noise=0.25, n=44).clip(0, 38e8)
+    assert_right(in_file(count(steps, 32), SECONDS[:44]), steps, 1)

@@ -65,7 +65,7 @@ def _excursions(times: np.ndarray, steps: Steps) -> np.ndarray:
             a, b = min(i, j), max(i, j) + 1
             across = steps.between(slice(a, a + 1), slice(b, b + 1))[0]
             expected = middle * (times[b] - times[a])
-            fits = across < steps.width / 64 or abs(across - expected) < expected / 3
+            fits = max(across, expected) < steps.width / 64 or abs(across - expected) < expected / 3
             undone = abs(steps.sizes[i] + steps.sizes[j] - steps.width) <= across + expected
             if fits and undone and steps.sizes[a:b].sum() - across > steps.width / 2:
                 false[a + 1 : b] = True
