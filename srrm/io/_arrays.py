@@ -111,6 +111,7 @@ def _choose(variables: Variables, options: Options, routing: bool) -> str:
         return next(iter(variables))
     numeric = {key: shape for key, (shape, is_numeric, _) in variables.items() if is_numeric}
     found = [key for key, shape in numeric.items() if sum(n > 1 for n in shape) > 1]
+    found = [key for key in found if len(numeric[key]) <= 3] or found  # no table has more axes
     usual = {"routing"} if routing else {"loads"}
     if {"A", "X", "odnames"} <= variables.keys():  # Kolaczyk's Abilene file
         usual = {"A"} if routing else {"X"}

@@ -107,11 +107,13 @@ def settle_decimal(columns: list[Any], lines: Any, separator: str, options: Opti
     """Find the decimal mark of ``columns``, or None if no number has one."""
     if mark := options.decimal or certain_decimal(c for column in columns for c in column):
         return mark
+    speeds = set()
     for column in columns:
         numbers = [
             (i, c) for i, c in enumerate(column) if isinstance(c, str) and kind(c) == "number"
         ]
-        numbers = [(i, c) for i, c in numbers if not _amounts.is_speed(plain(c))]
+        speeds |= {c for _, c in numbers if _amounts.is_speed(plain(c))}
+        numbers = [(i, c) for i, c in numbers if c not in speeds]
         marked = [(i, c) for i, c in numbers if "." in c or "," in c]
         if not marked:
             continue
@@ -128,7 +130,7 @@ def settle_decimal(columns: list[Any], lines: Any, separator: str, options: Opti
         if mark is None and separator not in (",", " "):
             options.note(f"The {found!r} in numbers such as {quote(cell)} was read as decimal.")
         mark = found
-    return mark
+    return mark or ("," if any("," in cell for cell in speeds) else None)
 
 
 def natural(name: str) -> tuple[list[Any], str]:

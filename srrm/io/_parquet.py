@@ -34,7 +34,9 @@ def parse(data: bytes, options: Options, *, routing: bool = False) -> Grid:
             raise InputError("it has no rows of numbers")
         _check_version(schema.metadata or {}, options)
         index = _index(schema.metadata or {})
-        fields = sorted(schema, key=lambda field: field.name not in index)
+        fields = sorted(
+            schema, key=lambda f: f.name not in index and not _UNNAMED.fullmatch(f.name)
+        )
         unique_index((_cells.label(field.name) for field in fields), "columns")
         names = [_name(field) for field in fields]
         grid = Grid(names, [np.empty(0)] * len(names), np.arange(1, n_rows + 1), unit="row")
@@ -60,6 +62,7 @@ def parse(data: bytes, options: Options, *, routing: bool = False) -> Grid:
 def rows_of(data: bytes, options: Options) -> tuple[list[_header.Row], list[int]]:
     """Return the header and the rows, and their numbers, as a workbook's are returned."""
     grid = parse(data, options)
+    options.header = True  # the schema always names the columns
     _limits.check(len(grid.lines) * len(grid.columns), _limits.CELLS // 50, "cells of edges")
     rows = [
         list(grid.names or ()),

@@ -1,5 +1,6 @@
 """Unpack a Parquet file's columns within the limits, and turn Arrow's types into cells."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,53 +10,54 @@ import pyarrow.parquet as pq
 
 from srrm.io import _limits
 
-_PREFIXED = {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"}  # these never read as a dictionary
-
 
 def read(data: bytes, metadata: Any, wanted: set[str]) -> dict[str, Any]:
     """Read columns, and let no text inflate beyond the limit on bytes."""
+    # A group's column(i) is never asked for: if that is damaged, pyarrow ends the process.
+    groups = [metadata.row_group(k) for k in range(metadata.num_row_groups)]
+    counts, sizes = [g.num_rows for g in groups], [abs(g.total_byte_size) for g in groups]
+    if sum(counts) != metadata.num_rows or min(counts) < 0:
+        raise ValueError("its counts of rows disagree")
+    leaves = [metadata.schema.column(i) for i in range(metadata.num_columns)]
+    leaves = [leaf for leaf in leaves if leaf.path in wanted]
+    fixed = metadata.num_rows * sum(max(leaf.length or 0, 0) for leaf in leaves)
+    _limits.check(max(sum(sizes), fixed), _limits.BYTES, "bytes")
+    texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
 
+    def batches(names: list[str], n_rows: int, dictionary: bool) -> Iterator[Any]:
+        file = pq.ParquetFile(
+            pa.BufferReader(data),
+            metadata=metadata,
+            read_dictionary=names if dictionary else None,
+            coerce_int96_timestamp_unit="us",
+            page_checksum_verification=True,
+        )
+        return file.iter_batches(n_rows, columns=names, use_threads=False)
+
+    columns = {}
+    if plain := list(wanted.difference(texts)):
+        table = pa.Table.from_batches(batches(plain, metadata.num_rows, False))
+        columns = dict(zip(table.column_names, table.columns, strict=True))
     size = 0
-    texts: dict[str, int] = {}  # each column's largest chunk, which bounds its longest cell
-    prefixed = set()
-    for i in range(metadata.num_columns):
-        leaf = metadata.schema.column(i)
-        if leaf.path not in wanted:
-            continue
-        chunks = [metadata.row_group(k).column(i) for k in range(metadata.num_row_groups)]
-        counts = [chunk.num_values for chunk in chunks]
-        if sum(counts) != metadata.num_rows or min(counts) < 0:
-            raise ValueError("its counts of rows disagree")
-        sizes = [abs(chunk.total_uncompressed_size) for chunk in chunks]
-        size += max(sum(sizes), metadata.num_rows * (leaf.length or 0))
-        if leaf.physical_type == "BYTE_ARRAY":
-            texts[leaf.path] = max(sizes)
-            if any(_PREFIXED.intersection(chunk.encodings) for chunk in chunks):
-                prefixed.add(leaf.path)
-    _limits.check(size, _limits.BYTES, "bytes")
-
-    file = pq.ParquetFile(
-        pa.BufferReader(data),
-        metadata=metadata,
-        read_dictionary=list(texts.keys() - prefixed),
-        coerce_int96_timestamp_unit="us",
-        page_checksum_verification=True,
-    )
-    table = file.read(list(wanted - prefixed), use_threads=False)
-    columns = dict(zip(table.column_names, table.columns, strict=True))
-    size = sum(
-        _text_bytes(part) for name in texts.keys() - prefixed for part in columns[name].chunks
-    )
-    _limits.check(size, _limits.BYTES, "bytes of text")
-    for name in prefixed:
-        parts = []
-        n_rows = min(65_536, _limits.BYTES // max(1, texts[name]))
-        for batch in file.iter_batches(n_rows, columns=[name], use_threads=False):
-            parts.append(batch.column(0))
-            size += _text_bytes(parts[-1])
-            _limits.check(size, _limits.BYTES, "bytes of text")
-        columns[name] = pa.chunked_array(parts)
+    for name in texts:
+        try:
+            columns[name], size = _text(batches([name], metadata.num_rows, True), size)
+        except (OSError, pa.ArrowNotImplementedError):
+            # Text stored as differences has no dictionary. No cell is larger than its group.
+            n_rows = min(65_536, _limits.BYTES // max(1, *sizes))
+            column, size = _text(batches([name], n_rows, False), size)
+            columns[name] = pa.chunked_array([column.combine_chunks()])
     return columns
+
+
+def _text(batches: Iterator[Any], size: int) -> tuple[Any, int]:
+    """Return one column of text, and ``size`` with its bytes added."""
+    parts = []
+    for batch in batches:
+        parts.append(batch.column(0))
+        size += _text_bytes(parts[-1])
+        _limits.check(size, _limits.BYTES, "bytes of text")
+    return pa.chunked_array(parts), size
 
 
 def _text_bytes(part: Any) -> int:
@@ -75,6 +77,7 @@ def cells(stored: Any, routing: bool) -> np.ndarray:
 def _cells_of(part: Any, routing: bool) -> np.ndarray:
     """Return numbers as floats, and all else as the text that CSV would have."""
 
+    part.validate(full=True)
     kind, types = part.type, pa.types
     if types.is_dictionary(kind):
         known = _cells_of(part.dictionary, routing)

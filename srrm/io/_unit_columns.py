@@ -6,7 +6,7 @@ import pandas as pd
 from srrm._types import Array
 from srrm.io import _amounts, _cells, _dates, _header, _units
 from srrm.io._amounts import NONE, Unit
-from srrm.io._errors import quote
+from srrm.io._errors import InputError, quote
 from srrm.io._grid import Grid
 from srrm.io._options import Options
 
@@ -79,8 +79,10 @@ def _has_amounts(column: np.ndarray) -> bool:
     amounts = [text for text in amounts if _amounts.split(text)]
     if all(_amounts.is_code(text) and _amounts.is_speed(text) for text in amounts):
         return False
-    others = set(texts).difference(amounts)
-    return len(amounts) >= sum(_cells.kind(text) != "number" for text in others)
+    n_words = sum(_cells.kind(text) != "number" for text in set(texts).difference(amounts))
+    if n_words and all(map(_amounts.is_speed, amounts)):
+        return False
+    return len(amounts) >= n_words or _cells.common_kind(column) == "number"
 
 
 def _join_units(grid: Grid, options: Options) -> None:
@@ -100,10 +102,14 @@ def _join_units(grid: Grid, options: Options) -> None:
     if len(every) < 2 or len({unit.measure for unit in every}) > 1:
         return
     for j in spelled:
+        valued = j > 1 and _holds_values(grid, j - 2, options)
+        if valued and _dates.words(grid.name(j - 1)) != "value":
+            cause = f"column {quote(grid.key(j))} has changing units for one column, or for several"
+            raise InputError(f"{cause}; write the unit in each cell, as in 1.5 Mb/s")
         numbers = np.array([_spell(cell, grid.decimal) for cell in grid.columns[j - 1]], object)
         present = [_cells.kind(number) != "missing" for number in numbers]
         grid.columns[j - 1] = np.where(present, numbers + " " + grid.labels(j), "")
-        options.note(f"Column {grid.key(j)!r} gives the unit of column {grid.key(j - 1)!r}.")
+        options.note(f"Column {quote(grid.key(j))} gives the unit of the column before it.")
     grid.drop(spelled)
 
 
