@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from srrm._types import Array
-from srrm.io import _limits, _spacing, _zones
+from srrm.io import _limits, _zones
 from srrm.io._dates import SECOND, stamp
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
@@ -43,27 +43,6 @@ class Timed:
             where=lambda row: self.where(int(rows[row])),
             series=None if self.series is None else self.series[rows],
         )
-
-
-def regular(
-    ticks: np.ndarray,
-    values: Array,
-    columns: pd.Index,
-    where: Callable[[int], str],
-    options: Options,
-    *,
-    series: np.ndarray | None = None,
-    dated: bool = True,
-    hints: tuple[tuple[str, str], ...] = (),
-) -> pd.DataFrame:
-    """Sort samples into bins. ``values`` has a row for each time, or a cell of one ``series``.
-
-    Unless ``dated``, a second stands for a bin's number. ``hints`` may explain repeated times.
-    """
-    timed = zoned(Timed(ticks, values, columns, where, series, dated, hints), options)
-    spacing = _spacing.assign(timed.ticks, timed.series, timed.where, options)
-    index = index_of(timed, spacing, options)
-    return pd.DataFrame(table_of(timed, spacing, len(index), options), index, columns)
 
 
 def zoned(timed: Timed, options: Options) -> Timed:
