@@ -113,6 +113,8 @@ def _read(
     if graph.unordered and not directed:
         edges = [e._replace(source=min(e[:2]), target=max(e[:2])) for e in edges]
     costs = _costs(nodes, edges, directed, options, alike or graph.doubt)
+    if graph.doubt:
+        options.note(f"{graph.doubt}.")
     return {node: graph.nodes.get(node) for node in nodes}, costs, options
 
 

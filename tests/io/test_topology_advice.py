@@ -18,7 +18,6 @@ def refusal(path, read=read_topology, **given):
     "text",
     [
         "A,257\nB,352\nC,90\n",
-        "A,10\nB,10\nC,10\n",
         "source,weight\nA,257\nB,352\n",
         "source,weight\n1,2\n2,3\n",
         "source,target,weight\nA,257\nB,352\n",
@@ -40,6 +39,11 @@ def test_a_missing_column_is_named(save, text, weight):
 )
 def test_numbers_may_be_nodes(save, text):
     assert len(read_topology(save(text))) > 4
+
+
+def test_equal_weights_in_the_place_of_a_node_get_a_note(save):
+    notes = read_topology(save("A,10\nB,10\nC,10\n")).attrs["notes"]
+    assert any("a column of nodes is missing" in note for note in notes)
 
 
 @pytest.mark.parametrize(

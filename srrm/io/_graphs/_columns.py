@@ -41,7 +41,9 @@ def check(grid: Grid, ends: list[int], rows: list[int], *, named: bool) -> str:
     for j, cells, others in zip(ends, (first, second), (second, first), strict=True):
         # "w" may be no more than the letter after u and v.
         called = len(grid.name(j)) > 1 and names_weight(grid.name(j))
-        weights = all(map(is_number, cells)) and (called or not any(map(is_number, others)))
+        weights = all(map(is_number, cells)) and (
+            called or (named and not any(map(is_number, others)))
+        )
         if weights and not (named and any(last)):
             raise InputError(
                 f"a column of nodes is missing: column {quote(grid.key(j))} holds numbers "
@@ -56,6 +58,7 @@ def check(grid: Grid, ends: list[int], rows: list[int], *, named: bool) -> str:
                     f"{grid.where(row)} is short of a column: {quote(node)} looks like a weight, "
                     "so a node is missing"
                 )
-    if all(map(is_number, second)) and not {*first} & {*second}:
-        return f"If column {quote(grid.key(ends[1]))} holds weights, a column of nodes is missing"
+    for j, cells in ((ends[1], second), (ends[0], first)):
+        if all(map(is_number, cells)) and not {*first} & {*second}:
+            return f"If column {quote(grid.key(j))} holds weights, a column of nodes is missing"
     return ""

@@ -93,7 +93,7 @@ def _inside(path: Path) -> tuple[pd.DataFrame, list[ends.Ends]]:
             with suppress(InputError):
                 return _given(io.read_routing(first, variable=variable))
     raise InputError(
-        f"{path} holds no network. Add topology=<edge list or GraphML> or "
+        f"{path} holds no network. Add topology=<file of a graph> or "
         "routing=<links × flows> to --config"
     )
 
