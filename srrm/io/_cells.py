@@ -95,12 +95,16 @@ def label(cell: Any) -> str:
 
 def certain_decimal(cells: Iterable[Any]) -> str | None:
     """Return the decimal mark of the first cell that is a number with only one of the two."""
+    by_unit = None  # counts for less, since 1.5 Gb/s may be a name
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            marks = [mark for mark in ".," if amount(cell, mark) is not None]
-            if len(marks) == 1 and not _amounts.is_speed(plain(cell)):  # 2.5G may be a name
+            marks = [mark for mark in ".," if number(cell, mark) is not None]
+            if len(marks) == 1:
                 return marks[0]
-    return None
+            if not (marks or by_unit or _amounts.is_speed(plain(cell))):
+                marks = [mark for mark in ".," if amount(cell, mark)]
+                by_unit = marks[0] if len(marks) == 1 else None
+    return by_unit
 
 
 def settle_decimal(columns: list[Any], lines: Any, separator: str, options: Options) -> str | None:

@@ -66,7 +66,7 @@ def find(
         for j in range(min(200, max(map(len, lower))))
     ]
     valued = [j for j, kind in enumerate(columns) if kind in ("number", "time")]
-    if units and options.header is None and _lists_speeds(rows[0]) and not _lists_speeds(rows[-1]):
+    if units and options.header is None and lists_speeds(rows[0]) and not lists_speeds(rows[-1]):
         cause = f"line {lines[0]} has {quote(trimmed(rows[0])[0])}: it may be a header or data"
         raise InputError(cause, *either("header", True, False))
     if not valued:
@@ -111,7 +111,8 @@ def find(
     return trimmed(rows[at]), start
 
 
-def _lists_speeds(row: Row) -> bool:
+def lists_speeds(row: Row) -> bool:
+    """Whether a row has only the likes of 1 Gb/s and 10 Gb/s, and so may name links."""
     cells = trimmed(row)
     return len(set(cells)) == len(cells) > 0 and all(map(_amounts.is_speed, cells))
 

@@ -127,7 +127,8 @@ class LiveUnits:
 
     def numbers(self, cells: Sequence[str], decimal: str, where: Callable[[int], str]) -> Array:
         """Return one line's cells as finite floats or NaN. ``where(i)`` names the place of one."""
-        read, examples = [], {}
+        read = []
+        examples: dict[Unit, str] = {}
         n_known = len(self._firsts)
         for i, cell in enumerate(cells):
             if (found := _cells.amount(cell, decimal)) is None or math.isinf(found[0]):

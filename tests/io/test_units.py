@@ -89,6 +89,10 @@ def test_a_speed_may_show_the_decimal_mark(save):
     assert read_table(save(panel(["2,5 Mb/s", "1 kb/s"], by=";")))["A"].tolist() == [2.5e6, 1e3]
 
 
+def test_a_name_does_not_show_the_decimal_mark(save):
+    assert read_routing(save("link;f\n1.5 Gb/s;0,5\nb;1\n"))["f"].tolist() == [0.5, 1]
+
+
 def test_one_column_of_units_for_two_of_values_is_refused(save):
     with pytest.raises(InputError, match="changing units"):
         read_table(save(panel(["1", "900"], ["2", "800"], ["Mb/s", "kb/s"])))
