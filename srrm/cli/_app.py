@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from srrm import __version__
+from srrm.cli import _server
 from srrm.cli._flags import Reading, reads
 
 app = typer.Typer(
@@ -37,15 +38,22 @@ class Unmatched(StrEnum):
     drop = "drop"
 
 
+class Format(StrEnum):
+    csv = "csv"
+    parquet = "parquet"
+
+
 Settings = dict[str, Any]
 _LOADS = "A table with time in rows and a column for each link"
+_URL = "or the address of a Prometheus server"
 _Routing = Annotated[
     Path | None, Option(metavar="FILE", help="A table with links in rows and flows in columns.")
 ]
 _Topology = Annotated[
-    Path | None, Option(metavar="FILE", help="An edge list or GraphML, to route on shortest paths.")
+    Path | None, Option(metavar="FILE", help="An edge list, GraphML, GML or SNDlib network.")
 ]
 _Unmatched = Annotated[Unmatched, Option(help="What to do with names that only one input has.")]
+_Format = Annotated[Format, Option("--format", help="Of the tables that are written.")]
 _Force = Annotated[bool, Option("--force", help="Replace earlier results.")]
 _Seed = Annotated[int, Option(min=0, metavar="N", help="Seeds the random draws.")]
 _Folder = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The folder for the results.")]
@@ -98,7 +106,7 @@ def _root(
 @reads("routing", "topology")
 def detect(
     loads: Annotated[
-        Path, Argument(metavar="LOADS", help=f"{_LOADS}, or a traffic-matrix file or folder.")
+        str, Argument(metavar="LOADS", help=f"{_LOADS}, a traffic-matrix file or folder, {_URL}.")
     ],
     out: _Folder,
     routing: _Routing = None,
@@ -116,7 +124,12 @@ def detect(
     ] = 0.75,
     unmatched: _Unmatched = Unmatched.error,
     seed: _Seed = 0,
+    suffix: _Format = Format.csv,
     force: _Force = False,
+    query: _server.Query = None,
+    start: _server.Start = None,
+    end: _server.End = None,
+    timeout: _server.Timeout = None,
     *,
     reading: Reading,
 ) -> None:
@@ -130,8 +143,10 @@ def detect(
     changes = [_change(text) for text in reroute or ()]
     if changes and routing is None and topology is None:
         raise ValueError("--reroute needs the first routes. Pass --routing or --topology.")
-    inputs = [loads, routing, topology, *(path for _, path in changes)]
-    outputs = Outputs(out, ["events.csv", "report.html"], force, inputs, ["incidents.csv"])
+    server = _server.remote(loads, query, start, end, timeout, reading)
+    inputs = [None if server else Path(loads), routing, topology, *(path for _, path in changes)]
+    names = [f"events.{suffix}", "report.html"]
+    outputs = Outputs(out, names, force, inputs, [f"incidents.{suffix}"])
     from srrm.cli import _detect, _inputs
 
     network = _inputs.network(routing, topology, reading)
@@ -140,7 +155,7 @@ def detect(
         (time, _inputs.network(routing and path, topology and path, reading))
         for time, path in changes
     ]
-    _detect.run(loads, network, later, outputs, reading, unmatched.value, settings)
+    _detect.run(server or Path(loads), network, later, outputs, reading, unmatched.value, settings)
 
 
 def _change(text: str) -> tuple[str, Path]:
@@ -154,8 +169,8 @@ def _change(text: str) -> tuple[str, Path]:
 @reads("routing", "topology")
 def track(
     loads: Annotated[
-        Path, Argument(metavar="[LOADS]", help=f"{_LOADS}; - is standard input.")
-    ] = Path("-"),
+        str, Argument(metavar="[LOADS]", help=f"{_LOADS}, {_URL}; - is standard input.")
+    ] = "-",
     routing: _Routing = None,
     topology: _Topology = None,
     state: Annotated[
@@ -164,7 +179,7 @@ def track(
     rerouted: Annotated[
         bool, Option("--rerouted", help="Resume although the routing has changed.")
     ] = False,
-    follow: Annotated[bool, Option("--follow", help="Wait for more at the file's end.")] = False,
+    follow: Annotated[bool, Option("--follow", help="Wait for more at the input's end.")] = False,
     method: _Estimator = None,
     threshold: Annotated[
         float | None,
@@ -182,6 +197,10 @@ def track(
         Option(metavar="X", help="(papers) Remember about 1 / (1 - X) samples (default 0.99)."),
     ] = None,
     unmatched: _Unmatched = Unmatched.error,
+    query: _server.Query = None,
+    start: _server.Start = None,
+    end: _server.End = None,
+    timeout: _server.Timeout = None,
     *,
     reading: Reading,
 ) -> None:
@@ -189,13 +208,17 @@ def track(
 
     An alert is a line of JSON. Without --routing or --topology, the columns are the flows.
     """
+    server = _server.remote(loads, query, start, end, timeout, reading)
     from srrm.cli import _inputs, _track
 
     network = _inputs.network(routing, topology, reading)
     chosen, settings = _choose(method, rank=rank, forgetting=forgetting)
     given = {"threshold": threshold, "warm_up": warm_up}
     settings |= {name: value for name, value in given.items() if value is not None}
-    _track.run(loads, network, state, follow, reading, unmatched.value, settings, chosen, rerouted)
+    path, source = (Path(), server.source(state, follow)) if server else (Path(loads), None)
+    _track.run(
+        path, network, state, follow, reading, unmatched.value, settings, chosen, rerouted, source
+    )
 
 
 @app.command()
@@ -204,7 +227,9 @@ def complete(
     table: Annotated[
         Path, Argument(metavar="TABLE", help="A table with time in rows, and missing values.")
     ],
-    out: Annotated[Path, Option("--out", "-o", metavar="FILE", help="The CSV file to write.")],
+    out: Annotated[
+        Path, Option("--out", "-o", metavar="FILE", help="The .csv or .parquet file to write.")
+    ],
     method: _Estimator = None,
     denoise: Annotated[
         bool, Option("--denoise", help="(papers) Replace the measured values by the model's too.")
@@ -222,7 +247,8 @@ def complete(
     from srrm.cli._outputs import Outputs
 
     chosen, settings = _choose(method, denoise=denoise or None, lam_rank=lam_rank, tol=tol)
-    bounds = [] if chosen == "papers" else [f"{out.stem}.{end}.csv" for end in ("low", "high")]
+    suffix = out.suffix if out.suffix.lower() == ".parquet" else ".csv"
+    bounds = [] if chosen == "papers" else [f"{out.stem}.{end}{suffix}" for end in ("low", "high")]
     outputs = Outputs(out.parent, [out.name], force, [table], bounds)
     if str(out) == "-":
         raise ValueError("--out needs the name of a file, not -.")
@@ -253,6 +279,7 @@ def tomography(
     lam_sparse: _Weight = None,
     tol: _Tol = None,
     unmatched: _Unmatched = Unmatched.error,
+    suffix: _Format = Format.csv,
     force: _Force = False,
     *,
     reading: Reading,
@@ -265,14 +292,15 @@ def tomography(
     """
     from srrm.cli._outputs import Outputs
 
-    names = ["traffic.csv", "nominal.csv", "anomalies.csv"]
+    names = ["traffic", "nominal", "anomalies"]
     if learn_routing:
         _check_learning(routing, topology, flows)
-        names = ["routing.csv", "confidence.csv", *names]
+        names = ["routing", "confidence", *names]
     chosen, settings = _choose(method, lam_rank=lam_rank, lam_sparse=lam_sparse, tol=tol)
     if chosen == "papers" and flows is None:
         raise ValueError("The papers' estimator needs flow samples. Pass --flows.")
-    bounds = [] if chosen == "papers" else ["low.csv", "high.csv"]
+    bounds = [] if chosen == "papers" else [f"low.{suffix}", f"high.{suffix}"]
+    names = [f"{name}.{suffix}" for name in names]
     outputs = Outputs(out, names, force, [loads, flows, routing, topology], bounds)
     from srrm.cli import _inputs, _tomography
 

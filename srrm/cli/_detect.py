@@ -11,7 +11,8 @@ import srrm
 from srrm._labels import link_key
 from srrm.cli import _inputs, _report
 from srrm.cli._flags import Reading, as_flags
-from srrm.cli._outputs import Outputs, as_csv
+from srrm.cli._outputs import Outputs, encoded
+from srrm.cli._server import Remote
 from srrm.cli._terminal import counted, printable, progress
 
 _PRINTED = 10
@@ -19,7 +20,7 @@ _NUMBERS = ("Rank", "Bins", "Size", "Score")
 
 
 def run(
-    path: Path,
+    source: Path | Remote,
     routing: pd.DataFrame | None,
     later: list[tuple[str, Any]],
     outputs: Outputs,
@@ -28,7 +29,10 @@ def run(
     settings: dict[str, Any],
 ) -> None:
     routed = routing is not None
-    loads = _inputs.series(path, reading)
+    if isinstance(source, Remote):
+        loads, name = source.table(), source.name
+    else:
+        loads, name = _inputs.series(source, reading), _inputs.short_name(source)
     notes = [*loads.attrs["told"], *(() if routing is None else routing.attrs["told"])]
     routes: Any = routing
     if routing is not None:
@@ -43,10 +47,9 @@ def run(
     notes.append(f"Settings: {' '.join(f'--{name} {value}' for name, value in settings.items())}")
     loads = loads.reindex(index=found.nominal.index, columns=found.nominal.columns)
     with progress("Drawing"):
-        page = _report.render(
-            found, loads, source=_inputs.short_name(path), routed=routed, notes=notes
-        )
-    outputs.write(_as_csv(found.events), page, _as_csv(found.incidents))
+        page = _report.render(found, loads, source=name, routed=routed, notes=notes)
+    events, _, incidents = outputs.paths
+    outputs.write(_encoded(found.events, events), page, _encoded(found.incidents, incidents))
 
     print(printable(_report.summary(found, loads, routed)))
     if len(found.incidents):
@@ -81,10 +84,10 @@ def _rerouted(
     return label, routing
 
 
-def _as_csv(table: pd.DataFrame) -> str:
+def _encoded(table: pd.DataFrame, path: Path) -> str | bytes:
     lists = table.columns.intersection(["flows", "links", "alternatives", "events"])
     flat = {column: [" | ".join(map(str, names)) for names in table[column]] for column in lists}
-    return as_csv(table.assign(**flat), index=None)
+    return encoded(table.assign(**flat), path, index=None)
 
 
 def _incident_cells(incident: dict[str, Any]) -> dict[str, Any]:

@@ -74,7 +74,12 @@ def _read(
             table = reader(path, **reading[source])
     except io.InputError as error:
         raise ValueError(explain(error, source)) from None
-    notes = [f"{short_name(path)}: {note}" for note in table.attrs.pop("notes", ())]
+    return told(table, short_name(path))
+
+
+def told(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Print a reader's notes under the input's name, and keep them for the report."""
+    notes = [f"{name}: {note}" for note in table.attrs.pop("notes", ())]
     table.attrs["told"] = tuple(notes)
     tell(notes)
     return table

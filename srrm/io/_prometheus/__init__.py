@@ -1,0 +1,1 @@
+"""Fetch series from a Prometheus server."""
