@@ -46,7 +46,7 @@ def part_of(name: str, samples: Samples, form: ModuleType | None, options: Optio
         frame = _samples.frame_of(samples, options)
         # Counters are differenced over the bins that are asked for.
         fits = given is None or (
-            _step_of(frame, samples) <= _bins.given_step(given) and not _counted(options)
+            _step_of(frame, samples) <= _bins.given_step(given) and not options.differenced
         )
     except InputError:
         if given is None:
@@ -56,11 +56,7 @@ def part_of(name: str, samples: Samples, form: ModuleType | None, options: Optio
         options.step, options.notes = given, notes
         frame = _samples.frame_of(samples, options)
     step = _step_of(frame, samples)
-    return Part(name, frame, _ticks(frame), step, _counted(options), ending, options)
-
-
-def _counted(options: Options) -> bool:
-    return any(note.startswith("Counters became") for note in options.notes)
+    return Part(name, frame, _ticks(frame), step, options.differenced, ending, options)
 
 
 def _ticks(frame: pd.DataFrame) -> np.ndarray:
@@ -77,6 +73,7 @@ def joined(parts: list[Part], options: Options) -> pd.DataFrame:
     if not filled:
         raise InputError("all of its values are missing")
     _check_overlap(filled, options)
+    _check_units(filled)
     _note_mixtures(filled, options)
     step = _common_step(filled, options)
     phases = Counter(int(part.ticks[0] % step) for part in filled if part.step in (0, step))
@@ -164,6 +161,13 @@ def _check_overlap(parts: list[Part], options: Options) -> None:
             "join them into one file, in which the header may repeat"
         )
     options.note("The files follow one another in time, yet each was read as a link of its own.")
+
+
+def _check_units(parts: list[Part]) -> None:
+    named = {unit: part.name for part in parts for unit in part.options.units}
+    if {"bits", "bytes"} <= named.keys() and named["bits"] != named["bytes"]:
+        bits, octets = quote(named["bits"]), quote(named["bytes"])
+        raise InputError(f"{bits} is in bits, but {octets} in bytes; export them in one unit")
 
 
 def _note_mixtures(parts: list[Part], options: Options) -> None:

@@ -39,6 +39,8 @@ class Options:
     timezone: str | None = None
     notes: list[str] = field(default_factory=list, init=False)
     wall_clock: bool = field(default=False, init=False)  # whether dates without a zone were read
+    differenced: bool = field(default=False, init=False)  # whether counters were
+    units: set[str] = field(default_factory=set, init=False)  # that cells were brought to
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -113,7 +113,7 @@ def _difference(
 ) -> None:
     """Write the increases of the ``counted`` columns into ``table``."""
     options.note("Counters became their increase in each bin; the first bin is missing.")
-    tally = Tally()
+    options.differenced, tally = True, Tally()
     for j, parts in enumerate(_readings(timed, options)):
         if counted[j]:
             table[:, j] = spread.traffic(timed.columns[j], parts, ends, step, tally, options)

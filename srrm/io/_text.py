@@ -70,7 +70,8 @@ def sniff(rows: Sequence[str], options: Options) -> str:
         cells = [cell for part in parts for cell in part if cell.strip()]
         words = [cell for cell in cells if _cells.kind(cell) == "text"]
         clean = 2 * sum(map(_has_separator, words)) < len(sample)
-        if separator == " " and scores and not clean:
+        # In "2024-01-31 10:00:00,3" the 3 is the value, and not a fraction of a second.
+        if separator == " " and scores and (not clean or {*map(_cells.kind, cells)} == {"time"}):
             continue
         # In "1,5;2,5" and "1,5 2,5" the commas are decimal, whatever they leave.
         share = 1 - len(words) / max(1, len(cells))

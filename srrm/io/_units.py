@@ -33,6 +33,7 @@ class Scale:
         for unit in sorted(new, key=lambda unit: unit.base):  # bits before bytes
             if unit != NONE and unit.measure not in self._bases:
                 self._bases[unit.measure] = unit.base
+                self._options.units.add(unit.base)
                 note(
                     f"Cells such as {quote(new[unit])} were read as {self.name(unit)}. They were "
                     "rounded for display, which can hide small changes; export unformatted "

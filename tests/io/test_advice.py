@@ -82,3 +82,20 @@ def test_traffic_and_its_names_are_never_offered_to_ignore(save, text):
 def test_a_column_of_addresses_is_offered_to_ignore(save):
     rows = "".join(f"{TIMES[t]},10.0.0.1,{IN[t, 0]},{IN[t, 1]}\n" for t in range(12))
     np.testing.assert_array_equal(followed(save("time,agent,a,b\n" + rows)), [IN])
+
+
+@pytest.mark.parametrize("header", ["time,load\n", ""])
+@pytest.mark.parametrize("digits", [1, 3, 6, 12])
+def test_one_whole_number_beside_a_time_is_not_its_fraction(save, header, digits):
+    values = np.random.default_rng(0).integers(10 ** (digits - 1), 10**digits, 12)
+    text = header + "".join(f"{time},{value}\n" for time, value in zip(TIMES, values, strict=True))
+    np.testing.assert_array_equal(read_table(save(text)).iloc[:, 0], values)
+
+
+def test_files_in_bits_and_in_bytes_are_not_joined(save):
+    for name, unit in (("a.csv", "Mb/s"), ("b.csv", "MB/s")):
+        path = save(
+            "time,v\n" + "".join(f"{TIMES[t]},{IN[t, 0]} {unit}\n" for t in range(12)), name
+        )
+    with pytest.raises(InputError, match=r"'a.csv' is in bits, but 'b.csv' in bytes"):
+        read_table(path.parent)

@@ -40,7 +40,7 @@ def written(write, *args, **keywords):
         (TABLE.replace("a,b", "a,a"), "two columns are named 'a'"),
         (TABLE.replace("a,b", ",b"), "column 2 has values but no name"),
         ("a;b\n1,5;2\n2.5;3\n", "line 3.*decimal mark"),
-        ("a,b\n1 Mb,2\n3 Mb,1\n", "line 2, column 'a'"),
+        ("a,b\n1 ms,2\n3 ms,1\n", "line 2, column 'a'"),
         ("é,b\n1,2\n".encode() + b"\xff", "line 3 is not UTF-8"),
         (gzip.compress(TABLE.encode())[:-9], "damaged"),
         (pickle.dumps([1]), "pickle"),

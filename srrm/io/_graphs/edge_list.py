@@ -1,4 +1,4 @@
-"""Read an edge list, in text or a workbook."""
+"""Read an edge list, in text, a workbook or Parquet."""
 
 import re
 from collections import Counter
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm.io import _bytes, _cells, _dates, _header, _limits, _text, _workbook
+from srrm.io import _bytes, _cells, _dates, _header, _limits, _parquet, _text, _workbook
 from srrm.io._edges import MOST_LINES, Edge, Graph, choose_weight
 from srrm.io._errors import InputError, either, some
 from srrm.io._graphs import _columns
@@ -27,6 +27,8 @@ def read(data: bytes, weight: str | None, options: Options) -> Graph:
     if form == "xlsx":
         rows, lines = _workbook.rows_of(data, options)
         return _graph(rows, lines, "", weight, options)
+    if form == "parquet":
+        return _graph(*_parquet.rows_of(data, options), "", weight, options)
     if form != "text":
         raise InputError(f"it is a .{form} file, but {_FORMATS}")
     content = _bytes.decode(data, options)
