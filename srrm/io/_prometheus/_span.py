@@ -20,7 +20,7 @@ _UNITS = {"ms": 1000, "s": SECOND, "m": 60 * SECOND, "min": 60 * SECOND, "h": 36
 _UNITS |= {"d": DAY, "w": 7 * DAY, "y": 365 * DAY}
 _WORDS = {"second": "s", "minute": "m", "hour": "h", "day": "d", "week": "w", "year": "y"}
 _PIECE = re.compile(r"([0-9]{1,12}(?:\.[0-9]+)?) ?([a-z]+) ?")
-_AGO = re.compile(r"(?:now ?- ?|-)?(.*?)(?: ago)?", re.DOTALL)
+_AGO = re.compile(r"^(now ?- ?|-)| ago$")
 _EPOCH = pd.Timestamp(0, unit="s", tz="UTC")
 
 
@@ -91,7 +91,7 @@ def _step(given: Any) -> int:
 def _tick(given: Time | None, name: str, present: int, options: Options) -> tuple[int, bool]:
     """Return a time in UTC, and whether it counts back from the present."""
     text = str(given).strip()
-    ago = 0 if text.lower() == "now" else _duration(_AGO.sub(r"\1", text.replace("D", "d"), 1))
+    ago = 0 if text.lower() == "now" else _duration(_AGO.sub("", text.replace("D", "d")))
     if isinstance(given, timedelta):
         ago = abs(given) // timedelta(microseconds=1)
     try:
