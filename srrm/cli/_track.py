@@ -12,17 +12,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from srrm._labels import link_key
 from srrm._types import Array
 from srrm.cli import _alerts, _inputs
 from srrm.cli._alerts import Alerts
-from srrm.cli._flags import Reading, spell
+from srrm.cli._flags import Reading
 from srrm.cli._outputs import check_writable
 from srrm.cli._terminal import counted, progress, say
+from srrm.io._errors import InputError, some
 from srrm.io._stream import Stream
 
 _SAVE_SECONDS = 60.0
 _REPORT_SECONDS = 10.0
-_TABLE_ONLY = ("duplicates", "sheet", "variable", "step", "layout", "transpose")
+_QUESTIONS_END = 100  # samples, within which a stream asks whether its values are counters
+_REREADING = ("counters", "layout", "time_column", "timezone")  # these change earlier samples too
 
 _Samples = Iterator[tuple[str, Any, Array]]  # where each stands, its time or None, its values
 # Given the last time that the state has seen, if any, a source returns its columns and samples.
@@ -52,7 +55,7 @@ def run(
         elif str(path) != "-" and not follow and (path.is_file() or path.is_dir()):
             links, samples = _from_table(_inputs.series(path, reading))
         else:
-            links, samples = _from_stream(path, follow, reading[""], stack)
+            links, samples = _from_stream(path, follow, reading[""], saved, stack)
         columns = np.arange(len(links))
         if routing is not None:
             # A row of column numbers shows where matching puts each column.
@@ -72,27 +75,38 @@ def _from_table(table: pd.DataFrame) -> tuple[pd.Index, _Samples]:
 
 
 def _from_stream(
-    path: Path, follow: bool, options: dict[str, Any], stack: ExitStack
+    path: Path, follow: bool, options: dict[str, Any], saved: _alerts.Saved, stack: ExitStack
 ) -> tuple[pd.Index, _Samples]:
-    for name in _TABLE_ONLY:
-        if name in options:
-            raise ValueError(f"{spell(name, options[name])} needs a whole file, not a stream.")
-    if str(path) == "-":
+    if str(path) != "-":
+        file, name = stack.enter_context(path.open("rb")), str(path)
+    else:
+        file, name = sys.stdin.buffer, "standard input"
         if sys.stdin.isatty():
             say("Reading samples from the keyboard. Ctrl-C ends it.")
-        stream = Stream(sys.stdin.buffer, name="standard input", **options)
-    else:
-        file = stack.enter_context(path.open("rb"))
-        stream = Stream(file, name=str(path), follow=follow, **options)
+    stream = Stream(
+        file, name=name, follow=follow, after=saved.last_time, tell=_inputs.tell, **options
+    )
+    samples = (
+        (f"Line {line}" if line else f"Time {time}", time, values) for line, time, values in stream
+    )
+    if stream.learned and (links := saved.kept.get("links")):
+        return _as_before(stream.columns, samples, links)
+    return stream.columns, samples
 
-    def samples() -> _Samples:
-        told = 0
-        for line, time, values in stream:
-            _inputs.tell(stream.notes[told:])
-            told = len(stream.notes)
-            yield f"Line {line}", time, values
 
-    return stream.columns, samples()
+def _as_before(found: pd.Index, samples: _Samples, links: list[str]) -> tuple[pd.Index, _Samples]:
+    """Give a resumed run the state's series, whichever of them the first rounds have."""
+    places = {link_key(name): j for j, name in enumerate(found)}
+    at = np.array([places.get(link_key(name), -1) for name in links])
+    if (at < 0).all() or len(places) < len(found):
+        return found, samples
+    if (new := found.delete(at[at >= 0])).size:
+        _inputs.tell([f"Series that the state does not track are left out: {some(new)}."])
+    if silent := [name for name, j in zip(links, at, strict=True) if j < 0]:
+        _inputs.tell(
+            [f"Series that the first rounds lack are missing in this run: {some(silent)}."]
+        )
+    return pd.Index(links), ((w, t, np.append(values, np.nan)[at]) for w, t, values in samples)
 
 
 def _track(alerts: Alerts, samples: _Samples, state: Path | None) -> None:
@@ -122,6 +136,15 @@ def _track(alerts: Alerts, samples: _Samples, state: Path | None) -> None:
                 if (seconds := monotonic() - began) > report_after:
                     say(f"{counted(alerts.n_samples - first, 'sample')} so far.")
                     report_after = 2 * seconds  # ever more rarely: a stream may run for months
+        except InputError as error:
+            if state is not None and any(name in _REREADING for name, _ in error.options):
+                if not first and alerts.n_samples <= _QUESTIONS_END:
+                    state.unlink(missing_ok=True)  # this run made it, of samples that are in doubt
+                    state = None
+                else:
+                    anew = "To read them another way, give --state a new file."
+                    _inputs.tell([f"{state} holds the samples as they were read. {anew}"])
+            raise
         finally:
             if state is not None:
                 with signals.held():

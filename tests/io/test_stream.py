@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from srrm.io import InputError, _stream, read_table
+from srrm.io import InputError, read_table
 from srrm.io._stream import Stream
 
 CSV = "time,a,Genève\n2024-01-13 23:55,1.5,NA\n2024-01-14 00:00,2,3\n2024-01-14 00:05,,1\n"
@@ -66,7 +66,7 @@ def test_a_sample_comes_as_soon_as_its_line_ends():
 def test_a_growing_file_is_followed_past_half_a_line(save, monkeypatch):
     path = save("a,b\n1,2\n3,4")
     with path.open("rb") as file, path.open("ab", buffering=0) as writer:
-        monkeypatch.setattr(_stream.time, "sleep", lambda _: writer.write(b"5\n"))
+        monkeypatch.setattr("time.sleep", lambda _: writer.write(b"5\n"))
         samples = iter(Stream(file, follow=True))
         assert [list(next(samples).values) for _ in range(2)] == [[1, 2], [3, 45]]
         writer.truncate(0)
@@ -82,12 +82,11 @@ def test_a_growing_file_is_followed_past_half_a_line(save, monkeypatch):
         (CSV + "2024-01-14 00:10,1,x\n", "line 5, column 'Genève': 'x'"),
         ("a,b,c\n1,2,down\n1,2,3\n", "line 3: column 'c'"),
         ("time,a\n01/02/2024,1\n", "day_first="),
-        ("time,link,value\n2024-01-14 00:10,a,1\n", "long table"),
         ("a\n" + "".join(f"{i * i}\n" for i in range(30)), "counters="),
         (HEAD, "no rows"),
         ("time,a\n45364,1\n45364.0035,2\n", "day numbers"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_faults(text, cause):
     with pytest.raises(InputError, match=f"^input: .*{cause}"):
