@@ -69,6 +69,8 @@ def tell(notes: Iterable[str]) -> None:
 def _read(
     reader: Callable[..., pd.DataFrame], path: Path, reading: Reading, source: str
 ) -> pd.DataFrame:
+    if str(path).lower().startswith(("http:/", "https:/")):  # not shown: it may hold a password
+        raise ValueError("Only the loads of detect and track can be an address. Give a file.")
     try:
         with progress(f"Reading {path}"):
             table = reader(path, **reading[source])

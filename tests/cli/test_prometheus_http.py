@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from srrm.io import InputError, _limits, read_prometheus
-from srrm.io._prometheus import _http
+from srrm.io._prometheus import _http, _live, _span
 
 START, TOKEN = 1_709_251_200, "s3cret/t0ken+value"
 VALUES = [[START + 300 * k, str(100 + k * 7 % 5)] for k in range(60)]
@@ -121,6 +121,15 @@ def test_no_output_holds_a_secret(serve, srrm, refused, login):
     assert not any(b"s3cret" in path.read_bytes() for path in Path("out").iterdir())
 
 
+def test_following_outlasts_an_outage(serve, srrm, monkeypatch):
+    url, _ = serve(reply(), *[reply(503)] * 12, reply())
+    clock = [(START + 9000) * 10**6]
+    monkeypatch.setattr(_span, "now", lambda: clock[-1])
+    monkeypatch.setattr(_live, "sleep", lambda _: clock.append(clock[-1] + 900 * 10**6))
+    run = srrm(f"track {url} --query x --start {START} --end {START + 17_700} --follow")
+    assert (run.status, run.err.count("Asking again"), "60 samples" in run.err) == (0, 1, True)
+
+
 def test_limits(serve, monkeypatch):
     url, seen = serve(reply())
     with pytest.raises(InputError, match="bins"):
@@ -134,6 +143,7 @@ def test_limits(serve, monkeypatch):
 
 def test_flags_that_do_not_fit(serve, refused):
     url = serve(reply())[0]
+    assert "s3cret" not in refused(f"complete {url.replace('//', '//me:s3cret@')} -o out.csv")
     assert "needs a server" in refused("detect loads.csv --query x -o out")
     assert "needs --start" in refused(f"track {url} --query x")
     assert "for a file" in refused(f"track {url} --query x --start 1d --sheet a")
