@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -77,6 +77,7 @@ def _from_table(table: pd.DataFrame) -> tuple[pd.Index, _Samples]:
 def _from_stream(
     path: Path, follow: bool, options: dict[str, Any], saved: _alerts.Saved, stack: ExitStack
 ) -> tuple[pd.Index, _Samples]:
+    file: BinaryIO
     if str(path) != "-":
         file, name = stack.enter_context(path.open("rb")), str(path)
     else:

@@ -63,7 +63,7 @@ class Stream:
         self._tell_news()
 
     def _tell_news(self) -> None:
-        if self.notes and self.notes[-1] not in self._told:
+        if not self._told.issuperset(self.notes):
             self._tell([note for note in self.notes if note not in self._told])
             self._told.update(self.notes)
 

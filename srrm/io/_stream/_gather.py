@@ -1,8 +1,9 @@
 """Gather readings that come in the order of time into bins."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,13 @@ from srrm.io._stream._wide import Row
 
 _LONGEST_GAP = 2016  # bins that are passed on as missing
 _PATIENCE = 2  # bins, after which a silent series is not waited for
-_RULES = {"mean": np.nanmean, "sum": np.nansum, "first": lambda x: x[0], "last": lambda x: x[-1]}
+_MOST_NOTES = 100
+_RULES: dict[str, Callable[[Array], Any]] = {
+    "mean": np.nanmean,
+    "sum": np.nansum,
+    "first": lambda x: x[0],
+    "last": lambda x: x[-1],
+}
 
 
 @dataclass
@@ -82,10 +89,11 @@ class Gatherer:
             if at < self._next - _PATIENCE:
                 cause = f"line {line} starts a new series at {stamp(tick)}, which has passed"
                 raise InputError(f"{cause}; sort the rows by time, or {BY_NAME}")
-            options.note(
-                f"A series that was not in the first rounds is left out: {_shown(key)}. "
-                "To track it, start again from where it appears, without the old state."
-            )
+            if len(options.notes) < _MOST_NOTES:
+                options.note(
+                    f"A series that was not in the first rounds is left out: {_shown(key)}. "
+                    "To track it, start again from where it appears, without the old state."
+                )
             return
         if series.tick is not None and tick < series.tick + (options.duplicates is None):
             raise not_later(line, tick, series.tick, self._step, options)

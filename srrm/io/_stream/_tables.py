@@ -21,6 +21,7 @@ from srrm.io._stream._whole import NotLiveError
 from srrm.io._stream._wide import Row
 
 _AHEAD = 24  # rows that are looked at, if they have arrived with the first
+_FEW = 5  # columns of names and values, beyond which a table is taken to be wide
 _UNTIMED = 8  # rows that show whether a column without a heading holds times
 _NAMING = re.compile(
     r"(if|item|port|device|host|sensor|interface|snmp) ?(id|index|idx|name|descr|alias)"
@@ -37,7 +38,10 @@ def read(setting: Setting) -> Feed:
             raise NotLiveError("it has no times")
         return _wide(rows, setting, [])
     ahead, hinted = _look_ahead(rows, options)
-    if options.layout == "wide" or not (keys := hinted or _possible_keys(rows, options)):
+    keys = hinted or _possible_keys(rows, options)
+    # Words beside a few values may be remarks, or the first name of a table sorted by series.
+    worded = len(rows.rest) <= _FEW and any(rows.first.kind(j) == "text" for j in rows.rest)
+    if options.layout == "wide" or not (keys or worded):
         return _wide(rows, setting, ahead)
 
     grids: list[Grid] = []
@@ -62,7 +66,8 @@ def read(setting: Setting) -> Feed:
 def _look_ahead(rows: Rows, options: Options) -> tuple[list[int], list[int]]:
     """Return the first times, and the columns that name the series if the first rows show any."""
     grids = rows.arrived(_AHEAD)
-    times, ticks = Times(rows.timed, replace(options), None), []
+    times = Times(rows.timed, replace(options), None)
+    ticks: list[int] = []
     with suppress(InputError):  # it is raised when its line's turn comes
         ticks.extend(map(times.tick, grids))
     gaps = np.diff(ticks)

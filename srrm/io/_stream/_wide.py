@@ -84,6 +84,11 @@ class _Grid:
             return
         ticks = np.array(recent)
         step = _spacing.find_step(ticks, None, 0.25)
+        if (
+            len(ticks) == 2
+            and abs((near := _spacing.round_step(np.diff(ticks))) - step) < step / 50
+        ):
+            step = near  # one interval is always even, however late its poll
         half = step // 2
         if step == self.step and np.median((ticks - self._phase + half) % step - half):
             return  # a grid that moved with each poll would be none
