@@ -53,7 +53,7 @@ def samples_of(
             raise InputError(f"{grid.where(blank[0])} has no name in column {quote(grid.key(j))}")
         names = part if names is None else names + "-" + part
     assert names is not None
-    valued = _measured(grid, valued, pd.factorize(names)[0], options)
+    valued = measured(grid, valued, pd.factorize(names)[0], options)
     if len(valued) > 1:
         _ask_which(grid, valued, options)
         names = np.concatenate([names + " " + grid.key(j) for j in valued])
@@ -96,7 +96,7 @@ def refuse_numbered(grid: Grid, which: list[int], ticks: np.ndarray, options: Op
         raise InputError(cause, ("layout", "long"))
 
 
-def _measured(grid: Grid, valued: list[int], series: np.ndarray, options: Options) -> list[int]:
+def measured(grid: Grid, valued: list[int], series: np.ndarray, options: Options) -> list[int]:
     """Leave out the columns that only describe a series, such as its speed."""
     if len(valued) == 1 or len(series) < 3 * (series.max() + 1):
         return valued

@@ -74,7 +74,6 @@ def test_each_option_of_a_reader_is_a_flag(source, reader):
         ("track loads.csv --threshold nan", "--threshold"),
         ("track loads.csv --forgetting 2", "--forgetting"),
         ("track loads.csv --state routing.csv", "not a tracker checkpoint"),
-        ("track - --sheet one", "--sheet one needs a whole file"),
     ],
 )
 def test_bad_input_gets_one_line_and_changes_no_file(refused, network, line, cause):

@@ -15,8 +15,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from srrm.cli._outputs import Outputs, encoded
-from srrm.io import InputError, _limits, _parquet, read_routing, read_table, read_traffic
-from srrm.io._options import Options
+from srrm.io import (
+    InputError,
+    _limits,
+    read_routing,
+    read_table,
+    read_topology,
+    read_traffic,
+)
 
 pa = pytest.importorskip("pyarrow", reason="the extra 'parquet' is not installed")
 pq = pytest.importorskip("pyarrow.parquet")
@@ -109,8 +115,9 @@ def test_routing_and_edges(save):
     routing = pd.DataFrame({"f": [True, False], "g": [0.5, 1]}, ["10G", "1 Gb/s"])
     assert_same(read_routing(save(routing.to_parquet())), routing.astype(float))
     edges = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "weight": [1, 5.5]})
-    rows, _ = _parquet.rows_of(edges.to_parquet(), Options())
-    assert rows == [list(edges), ["A", "B", 1], ["B", "C", 5.5]]
+    pd.testing.assert_frame_equal(
+        read_topology(save(edges.to_parquet())), read_topology(save(edges.to_csv(index=False)))
+    )
 
 
 def test_refusals(save):

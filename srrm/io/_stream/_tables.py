@@ -106,7 +106,7 @@ def _long_table(
     valued = _layout.value_columns(first, [j for j in rows.rest if j not in keys], keys, options)
     columns = _long.samples_of(first, keys, valued, ticks, options).columns
     names = list(zip(*map(first.labels, keys), strict=True))
-    valued = _long._measured(first, valued, pd.factorize(pd.Series(names))[0], options)
+    valued = _long.measured(first, valued, pd.factorize(pd.Series(names))[0], options)
     endings = [f" {first.key(j)}" for j in valued] if len(valued) > 1 else [""]
     places: dict[Hashable, list[int]] = {
         name: columns.get_indexer(pd.Index(["-".join(name) + end for end in endings])).tolist()
