@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import srrm
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 TOL = 1e-6
 

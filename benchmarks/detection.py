@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.metrics import roc
 from workflow.shared.baselines import cell_scores
 from workflow.shared.label_sets import FALSE_ALARM, NAMES, label_sets, scored

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import srrm
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 LAM_RANK, LAM_SPARSE, C, RANK = 0.45, 0.05, 0.1, 3
 

@@ -14,7 +14,7 @@ import numpy as np
 
 import srrm
 from benchmarks import traces
-from srrm._types import Array
+from srrm._numerics._types import Array
 from workflow.shared import estimation
 
 SAMPLING = [("cells", 0.0), ("cells", 0.02), ("cells", 0.1)]

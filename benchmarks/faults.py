@@ -19,7 +19,7 @@ from sklearn.metrics import average_precision_score
 
 import srrm
 from benchmarks import traces
-from srrm._types import Array
+from srrm._numerics._types import Array
 from workflow import style
 
 NEAR, EDGE = 3, 5  # bins; a fault nearer to the edge of its run cannot be seen

@@ -16,7 +16,7 @@ import pandas as pd
 
 import srrm
 from benchmarks import traces
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.cli._complete import _by_papers
 from workflow.shared import filling
 

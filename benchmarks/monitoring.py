@@ -18,7 +18,7 @@ from sklearn.metrics import average_precision_score
 import srrm
 from benchmarks import traces
 from benchmarks.detection import CASES, labelled
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.networks import route
 from workflow.shared import monitoring
 from workflow.shared.monitoring import monitored, tracked, trailing_median

@@ -17,8 +17,8 @@ from scipy.sparse import coo_matrix
 
 import srrm
 from benchmarks.cases import TOL, Case
-from srrm._linalg import soft_threshold
-from srrm._types import Array
+from srrm._numerics._linalg import soft_threshold
+from srrm._numerics._types import Array
 
 Answer = tuple[Array, Array | None]
 

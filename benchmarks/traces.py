@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._types import Mask
+from srrm._numerics._types import Mask
 
 BACKBONES = {"abilene2003": "2003-12-22", "abilene2004": "2004-03-01", "geant": "2005-01-01"}
 SERVERS = tuple(f"omi-{number}" for number in range(1, 7))

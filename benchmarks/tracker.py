@@ -12,7 +12,7 @@ import numpy as np
 from sklearn.linear_model import Lasso
 
 import srrm
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.datasets import anomalography_model
 
 LAM_RANK, LAM_SPARSE, FORGETTING, RANK, WARM_UP = 0.36, 0.11, 0.99, 5, 500

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srrm._checks import as_floats
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
+from srrm._userdata._checks import as_floats
 
 __all__ = ["Rates", "Roc", "detection_rates", "relative_error", "roc"]
 __dir__ = __all__.copy

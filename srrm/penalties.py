@@ -5,8 +5,8 @@ from numbers import Real
 
 import numpy as np
 
-from srrm._linalg import soft_threshold
-from srrm._types import Array
+from srrm._numerics._linalg import soft_threshold
+from srrm._numerics._types import Array
 
 __all__ = ["Penalty"]
 __dir__ = __all__.copy

@@ -8,9 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from srrm import _checks
-from srrm._linalg import factored_singular_values, spectral_bound, spectral_norm
-from srrm._types import Array, Mask, Matrix
+from srrm._numerics._linalg import factored_singular_values, spectral_bound, spectral_norm
+from srrm._numerics._types import Array, Mask, Matrix
+from srrm._userdata import _checks
 from srrm.penalties import Penalty, _as_penalty
 
 __all__ = ["Problem", "Score"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import srrm
-from srrm._loop import Iterate, Stopping, run
+from srrm._numerics._loop import Iterate, Stopping, run
 from tests.oracle import small_problem
 
 DATA, WEIGHTS = small_problem(missing=0.2), {"lam_rank": 0.8, "lam_sparse": 0.4}

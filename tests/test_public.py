@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 import srrm
-from srrm._loop import State
+from srrm._numerics._loop import State
 from srrm.decentralized._result import NetworkResult, NetworkState
 from srrm.decentralized._tracking._api import Estimate as NetworkEstimate
 from srrm.online import Estimate

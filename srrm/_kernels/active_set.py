@@ -8,7 +8,7 @@ right-hand side after forward substitution.
 import numpy as np
 
 from srrm._kernels.jit import inner
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 # R by columns: where each flow's entries start, their links, and their values.
 Routes = tuple[Indices, Indices, Array]

@@ -1,7 +1,7 @@
 """One pass of cyclic coordinate descent over the flows of each time step."""
 
 from srrm._kernels.jit import in_place
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 
 
 @in_place

@@ -9,7 +9,7 @@ import numpy as np
 
 from srrm._kernels.active_set import dot
 from srrm._kernels.jit import compiled
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 
 _MAX_STEPS = 100
 

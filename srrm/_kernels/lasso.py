@@ -21,7 +21,7 @@ from srrm._kernels.active_set import (
     substitute,
 )
 from srrm._kernels.jit import compiled, inner
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 
 _PATIENCE = 3  # changes of the active set, after which rounding error is measured
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from srrm._kernels.jit import in_parallel, in_place
-from srrm._types import Array, Matrix
+from srrm._numerics._types import Array, Matrix
 
 # Below this share of non-zeros, adding rows one by one beats BLAS.
 _FEW = 0.06

@@ -14,7 +14,7 @@ import numpy as np
 from srrm._kernels.jit import in_parallel, in_place
 from srrm._kernels.products import Routes, add_product
 from srrm._kernels.quartic import best_step
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 Terms = tuple[Array, ...]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from srrm._kernels.active_set import Routes, along
 from srrm._kernels.jit import compiled
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _PASSES, _WIDE_PASSES = 6, 2  # the later ones skip the flows that are zero
 _NEARLY = 0.95  # of lam_sparse: idle flows that pull less are left alone

@@ -21,7 +21,7 @@ from srrm._kernels.active_set import (
     substitute,
 )
 from srrm._kernels.jit import compiled, inner
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 _AT_ONCE = 8  # flows that enter together, at most
 _CLEAR = 1e-6  # all but the first of them must have this share of their route to themselves

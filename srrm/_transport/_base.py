@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from srrm._numerics._types import Indices
 from srrm._transport._faults import Faults
-from srrm._types import Indices
 
 Message: TypeAlias = tuple[NDArray[Any], ...]
 ByLink: TypeAlias = dict[tuple[int, int], Message]  # by sender and receiver

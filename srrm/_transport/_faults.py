@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from srrm import _checks
+from srrm._userdata import _checks
 
 # A working link is this unlikely to be silent for `patience` rounds.
 _FALSE_ALARM = 1e-9

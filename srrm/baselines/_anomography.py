@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from srrm._types import Matrix
+from srrm._numerics._types import Matrix
 from srrm.baselines._basis_pursuit import basis_pursuit
 from srrm.baselines._subspace import Estimate, check, signatures, split
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._kernels.jit import compiled_exactly
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _TIE_BREAK = 1e-7
 _ZERO = 1e-9

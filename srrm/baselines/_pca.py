@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srrm._types import Matrix
+from srrm._numerics._types import Matrix
 from srrm.baselines._subspace import Estimate, check, signatures, split
 
 

@@ -6,9 +6,9 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srrm._checks import as_floats
-from srrm._linalg import dense
-from srrm._types import Array, Matrix
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array, Matrix
+from srrm._userdata._checks import as_floats
 
 
 @dataclass(frozen=True, eq=False)

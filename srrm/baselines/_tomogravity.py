@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srrm._checks import as_data, as_routing
-from srrm._linalg import dense
-from srrm._types import Array, Matrix
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array, Matrix
+from srrm._userdata._checks import as_data, as_routing
 
 _SWEEPS = 200  # of proportional fitting
 _FLOOR = 1e-6  # of the prior, as a share of its bin's mean: a flow of weight 0 could never move

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._loop import Iterate
+from srrm._numerics._loop import Iterate
 from srrm.central._setup import Setup
 from srrm.central._splitting import splitting
 from srrm.problem import Problem

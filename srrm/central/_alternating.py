@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from srrm._linalg import shrink_singular_values
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._routed_fit import RoutedFit
 from srrm.central._setup import Setup
 from srrm.problem import Problem

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._linalg import spectral_norm
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import spectral_norm
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._setup import Setup
 from srrm.central._warm_shrink import WarmShrink
 from srrm.problem import Problem

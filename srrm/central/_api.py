@@ -4,10 +4,10 @@ from contextlib import nullcontext
 from importlib import import_module
 from typing import Any
 
-from srrm import _checks
 from srrm._kernels.blas import one_thread
-from srrm._loop import Callback, Stopping, run, warn
-from srrm._types import Seed
+from srrm._numerics._loop import Callback, Stopping, run, warn
+from srrm._numerics._types import Seed
+from srrm._userdata import _checks
 from srrm.central._setup import Setup
 from srrm.penalties import Penalty
 from srrm.problem import Problem

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from scipy.sparse import issparse
 
-from srrm._loop import Iterate
-from srrm.central import _anderson, _subspace
+from srrm._numerics._loop import Iterate
+from srrm.central import _adaptive_admm, _subspace
 from srrm.central._fit import Fit, TooDenseError
 from srrm.central._setup import Setup
 from srrm.problem import Problem
@@ -19,7 +19,7 @@ _MOST_STATE = 10**7
 def steps(problem: Problem, setup: Setup, *, exact_fits: bool = True) -> Iterator[Iterate]:
     """Yield iterates. Without ``exact_fits`` and routing, nothing needs compiling."""
     if problem.penalty.rows:  # couples the time steps, so they cannot be fitted one by one
-        yield from _anderson.steps(problem, *setup.dense_start(problem))
+        yield from _adaptive_admm.steps(problem, *setup.dense_start(problem))
         return
     fit = _fit_for(problem)
     fit.lam_sparse *= problem.penalty.cells
@@ -32,7 +32,7 @@ def steps(problem: Problem, setup: Setup, *, exact_fits: bool = True) -> Iterato
     left, right = fit.factors()
     sparse = fit.sparse()
     del fit
-    yield from _anderson.steps(problem, left @ right.T, sparse)
+    yield from _adaptive_admm.steps(problem, left @ right.T, sparse)
 
 
 def _fit_for(problem: Problem) -> Fit:

@@ -12,9 +12,9 @@ from scipy.sparse import eye_array
 from srrm._kernels.coordinates import sweep, sweep_gram
 from srrm._kernels.jit import in_parallel
 from srrm._kernels.products import Routes, add_product
-from srrm._linalg import by_columns, ridge_rows
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import by_columns, ridge_rows
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._factored import by_time, cost, l1_weight
 from srrm.central._setup import Setup
 from srrm.problem import Problem

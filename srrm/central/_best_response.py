@@ -7,7 +7,7 @@ import numpy as np
 
 from srrm._kernels.products import Routes
 from srrm._kernels.response import GramRows, Progress, Rows, iterate
-from srrm._loop import Iterate
+from srrm._numerics._loop import Iterate
 from srrm.central._factored import by_time, cost, l1_weight
 from srrm.central._setup import Setup
 from srrm.problem import Problem

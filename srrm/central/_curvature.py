@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _FLOOR = 1e-4  # of the last two terms, over lam_rank
 _ALIKE = 8.0  # columns whose uᵀKu are within this factor share an eigendecomposition

@@ -6,8 +6,8 @@ import numpy as np
 
 from srrm._kernels import huber
 from srrm._kernels.jit import in_parallel
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central import _sweeps
 from srrm.central._fit import VECTOR_SPEED, Fit
 from srrm.problem import Problem

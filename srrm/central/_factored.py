@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.problem import Problem
 
 

@@ -10,9 +10,9 @@ from functools import partial
 import numpy as np
 
 from srrm._kernels.products import Routes
-from srrm._linalg import column_norms, dense, ridge_rows
-from srrm._loop import Iterate
-from srrm._types import Array, Matrix
+from srrm._numerics._linalg import column_norms, dense, ridge_rows
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array, Matrix
 from srrm.central._factored import by_time, cost
 from srrm.central._setup import Setup
 from srrm.problem import Problem

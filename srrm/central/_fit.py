@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.problem import Problem
 
 VECTOR_SPEED = 4  # of a loop over a whole column, beside one over scattered cells

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 Function = Callable[[Array], tuple[float, Array]]
 

@@ -14,9 +14,9 @@ from functools import cached_property
 
 import numpy as np
 
-from srrm._linalg import column_norms, factored_singular_values
-from srrm._loop import Stopping, run
-from srrm._types import Array, Mask
+from srrm._numerics._linalg import column_norms, factored_singular_values
+from srrm._numerics._loop import Stopping, run
+from srrm._numerics._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
 from srrm.problem import Problem

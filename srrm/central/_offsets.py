@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm._loop import Iterate, Stopping, run, warn
-from srrm._types import Array
+from srrm._numerics._loop import Iterate, Stopping, run, warn
+from srrm._numerics._types import Array
 from srrm.problem import Problem
 from srrm.result import Result
 

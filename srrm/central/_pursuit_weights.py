@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from srrm._linalg import column_norms
+from srrm._numerics._linalg import column_norms
 from srrm.central._noise_weights import NoiseSearch, solve_roughly
 from srrm.problem import Problem
 from srrm.result import Result

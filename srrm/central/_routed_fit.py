@@ -11,9 +11,9 @@ from scipy.sparse import csc_array, csr_array, issparse
 from srrm._kernels import lasso, screening
 from srrm._kernels.active_set import Routes
 from srrm._kernels.jit import in_parallel
-from srrm._linalg import by_columns, dense
-from srrm._loop import Iterate
-from srrm._types import Array, Indices, Matrix
+from srrm._numerics._linalg import by_columns, dense
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm.central import _warm_up
 from srrm.central._curvature import inverse_hessian
 from srrm.central._fit import VECTOR_SPEED, Fit, TooDenseError

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
 from srrm.problem import Problem
 from srrm.result import Result
 

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array, eye_array
 
 from srrm._kernels.jit import in_parallel
 from srrm._kernels.shared_lasso import fit_steps
-from srrm._linalg import by_columns
-from srrm._types import Array, Indices, Matrix
+from srrm._numerics._linalg import by_columns
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm.central._fit import TooDenseError
 
 

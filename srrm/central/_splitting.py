@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import eye_array, issparse
 
-from srrm._linalg import short_gram, shrink_singular_values
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import short_gram, shrink_singular_values
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.problem import Problem
 
 _DENSE_INVERSE_UP_TO = 4000

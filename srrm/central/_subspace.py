@@ -11,9 +11,9 @@ from itertools import islice
 
 import numpy as np
 
-from srrm._linalg import shrink_singular_values
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._fit import Fit
 from srrm.central._lbfgs import descend
 

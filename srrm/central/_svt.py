@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from srrm._linalg import shrink_singular_values
-from srrm._loop import Iterate
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._loop import Iterate
 from srrm.central._setup import Setup
 from srrm.problem import Problem
 

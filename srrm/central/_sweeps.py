@@ -12,8 +12,8 @@ import numpy as np
 
 from srrm._kernels.blas import one_thread
 from srrm._kernels.jit import in_parallel
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._fit import Fit
 
 _BLOCK = 2**15  # cells that stay in the cache through a step

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from srrm._linalg import shrink_singular_values
-from srrm._types import Array
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._types import Array
 
 # A whole decomposition is as cheap, unless the short side is this long and this many ranks.
 _SIZE, _TIMES_RANK = 40, 5

@@ -12,8 +12,8 @@ import numpy as np
 
 from srrm._kernels.jit import in_parallel
 from srrm._kernels.rough_lasso import sweep_steps
-from srrm._linalg import column_norms, shrink_singular_values, spectral_norm
-from srrm._loop import Iterate
+from srrm._numerics._linalg import column_norms, shrink_singular_values, spectral_norm
+from srrm._numerics._loop import Iterate
 
 if TYPE_CHECKING:
     from srrm.central._routed_fit import RoutedFit

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from srrm._linalg import ridge_rows
+from srrm._numerics._linalg import ridge_rows
 from srrm.central._noise_weights import NoiseSearch
 from srrm.central._offsets import with_levels, with_loads, without_levels
 from srrm.central._pursuit_weights import pursuit_size, pursuit_weighted

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array, eye_array
 
-from srrm import _checkpoint
-from srrm._labels import link_key
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checkpoint
+from srrm._userdata._labels import link_key
 from srrm.online import Tracker
 from srrm.traffic._monitor._api import KIND, Monitor
 from srrm.traffic._monitor._inputs import in_order

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.cli import _inputs
 from srrm.cli._flags import Reading
 from srrm.cli._outputs import Outputs, encoded

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import srrm
-from srrm._labels import link_key
+from srrm._userdata._labels import link_key
 from srrm.cli import _inputs, _report
 from srrm.cli._flags import Reading, as_flags
 from srrm.cli._outputs import Outputs, encoded

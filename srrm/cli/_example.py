@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import datasets
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.cli._outputs import Outputs, as_csv
 from srrm.cli._terminal import printable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from srrm import io
-from srrm._labels import align
+from srrm._userdata._labels import align
 from srrm.cli._flags import Reading, as_flags, explain
 from srrm.cli._terminal import progress, say
 

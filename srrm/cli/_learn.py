@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._labels import align
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata._labels import align
 from srrm.cli import _inputs
 from srrm.cli._terminal import counted, progress
 

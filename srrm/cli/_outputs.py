@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from srrm import _files
+from srrm._userdata import _files
 from srrm.io import _arrow
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from matplotlib import dates, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.cli._terminal import printable
 
 MAP_FLOWS, MAP_COLUMNS, LINKS = 64, 400, 3

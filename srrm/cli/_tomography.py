@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._labels import align
+from srrm._userdata._labels import align
 from srrm.cli import _inputs, _learn
 from srrm.cli._flags import Reading
 from srrm.cli._outputs import Outputs, encoded

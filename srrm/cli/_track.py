@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from srrm._labels import link_key
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata._labels import link_key
 from srrm.cli import _alerts, _inputs
 from srrm.cli._alerts import Alerts
 from srrm.cli._flags import Reading

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.consensus._links import Group, Links
 from srrm.consensus._separable import Checked
 

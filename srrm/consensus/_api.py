@@ -8,9 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from srrm import _checks
+from srrm._numerics._types import Array
 from srrm._transport import fails_together
-from srrm._types import Array
+from srrm._userdata import _checks
 from srrm.consensus import _admm, _direct, _double_loop, _lossy, _mixing
 from srrm.consensus._ends import Ends
 from srrm.consensus._links import Links, connect

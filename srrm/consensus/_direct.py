@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.consensus._links import Links
 from srrm.consensus._separable import Checked, unsolved
 

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.consensus import _direct
 from srrm.consensus._admm import sweep
 from srrm.consensus._links import Links

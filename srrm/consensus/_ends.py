@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm._transport import Faults, Message
-from srrm._types import Array, Indices, Matrix
 from srrm.consensus._links import Group, Links
 
 

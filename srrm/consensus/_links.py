@@ -16,8 +16,8 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm._transport import Transport, check_graph, open_transport
-from srrm._types import Array, Indices, Matrix
 from srrm.networks._color import color
 
 

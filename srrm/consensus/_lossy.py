@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.consensus._ends import Ends, Route
 from srrm.consensus._links import Group
 from srrm.consensus._separable import Checked

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.consensus._links import Links
 from srrm.consensus._separable import Checked
 

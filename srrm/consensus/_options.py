@@ -6,8 +6,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from srrm import _checks
 from srrm._transport import Faults
+from srrm._userdata import _checks
 from srrm.consensus._ends import Ends
 from srrm.consensus._links import Links
 

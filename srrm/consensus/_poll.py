@@ -10,7 +10,7 @@ link of the tree fails, the root starts another wave. In a split network no coun
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from srrm._types import Array, Matrix
+from srrm._numerics._types import Array, Matrix
 from srrm.consensus._ends import Ends
 from srrm.consensus._rules import DIVERGED, Rule
 

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.consensus._links import Links
 from srrm.consensus._separable import Checked
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from srrm._loop import warn
-from srrm._types import Array, Indices
+from srrm._numerics._loop import warn
+from srrm._numerics._types import Array, Indices
 from srrm.consensus._ends import Ends
 from srrm.consensus._links import Links
 from srrm.consensus._options import Options

@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from srrm import _checks
-from srrm._loop import warn
-from srrm._types import Array, Indices
+from srrm._numerics._loop import warn
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
 
 # A compiled ``solve(nodes, v, c, x, places, *held)``, and ``held``. It writes what ``minimize``
 # would return into the rows ``places`` of x, checks nothing, and says whether it converged.

@@ -1,7 +1,7 @@
 """The compiled parts of a step. Updates round as NumPy does, so MPI gives the same iterates."""
 
 from srrm._kernels.jit import compiled, compiled_exactly
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 _LONG = 16  # from this length, whole rows are added at a time
 

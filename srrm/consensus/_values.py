@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
 
 
 def own_values(values: Any, nodes: list[Hashable], own: Indices) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.io import loadmat
 from scipy.sparse import csr_array
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.datasets._fetch import fetch
 from srrm.datasets._traffic import Traffic
 from srrm.networks import Network, internet2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._types import Seed
+from srrm._numerics._types import Seed
 
 
 def streams(seed: Seed, count: int) -> list[np.random.Generator]:

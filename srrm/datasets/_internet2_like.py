@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.stats import skewnorm
 
-from srrm import _checks
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
+from srrm._userdata import _checks
 from srrm.datasets._draw import streams
 from srrm.datasets._traffic import Traffic
 from srrm.networks import internet2, route

@@ -7,8 +7,8 @@ from numbers import Integral
 import networkx as nx
 import numpy as np
 
-from srrm import _checks
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
+from srrm._userdata import _checks
 from srrm.datasets._draw import streams
 from srrm.datasets._fetch import fetch
 from srrm.datasets._registry import SEATTLE_SHA256

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from srrm import _checks
-from srrm._types import Array, Matrix, Seed
+from srrm._numerics._types import Array, Matrix, Seed
+from srrm._userdata import _checks
 from srrm.datasets._draw import streams
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.fft import dct
 
-from srrm import _checks
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
+from srrm._userdata import _checks
 from srrm.datasets._draw import streams
 
 

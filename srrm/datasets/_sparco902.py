@@ -5,7 +5,7 @@ import os
 import numpy as np
 from scipy.io import loadmat
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.datasets._fetch import fetch
 
 

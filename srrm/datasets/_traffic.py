@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.networks import Network
 
 

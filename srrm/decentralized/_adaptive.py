@@ -8,8 +8,8 @@ which leaves every L_nQ_nᵀ as it is, and give each column of Q its own penalty
 
 import numpy as np
 
+from srrm._numerics._types import Array
 from srrm._transport import Message
-from srrm._types import Array
 from srrm.decentralized._agent import Agent, Settings
 from srrm.decentralized._anomalies import NoAnomalies
 from srrm.decentralized._copies import Steps

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from srrm._linalg import squared_norm
+from srrm._numerics._linalg import squared_norm
+from srrm._numerics._types import Array
 from srrm._transport import Message
-from srrm._types import Array
 from srrm.decentralized import _kernels
 from srrm.decentralized._anomalies import NoAnomalies
 from srrm.decentralized._stateful import Stateful

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.decentralized._stateful import Stateful
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._linalg import dense
+from srrm._numerics._linalg import dense
 from srrm._transport import fails_together
+from srrm._userdata import _checks
 from srrm.decentralized._agent import Settings
 from srrm.decentralized._anomalies import Pool
 from srrm.decentralized._control import Control

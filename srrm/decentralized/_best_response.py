@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import eye_array
 
-from srrm import _checks
 from srrm._kernels.products import Routes
 from srrm._kernels.response import Progress, Rows, Terms, iterate
-from srrm._linalg import dense
-from srrm._loop import Callback, Iterate, State
+from srrm._numerics._linalg import dense
+from srrm._numerics._loop import Callback, Iterate, State
+from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport, fails_together
-from srrm._types import Array, Indices
+from srrm._userdata import _checks
 from srrm.decentralized._control import Control
 from srrm.decentralized._finish import Stillness
 from srrm.decentralized._observer import collect, stack

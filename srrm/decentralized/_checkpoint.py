@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _files
 from srrm._transport import Transport
+from srrm._userdata import _files
 
 FORMAT = 1
 _LOG = logging.getLogger("srrm")

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from srrm._eigen import eigenpairs_above
-from srrm._linalg import shrink_singular_values
-from srrm._types import Array
+from srrm._numerics._eigen import eigenpairs_above
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._types import Array
 
 # Below this size all eigenvectors are as cheap. Beyond this range a Gram matrix is too coarse.
 _SIZE, _GRAM_RANGE = 50, 1e3

@@ -5,8 +5,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from srrm import _checks
 from srrm._transport import Transport, open_transport
+from srrm._userdata import _checks
 
 _MAX_ITER, _SCORE_EVERY = 10_000, 25
 

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.sparse import block_diag, csc_array
 
 from srrm._kernels.jit import compiled, in_parallel, inner
-from srrm._linalg import by_columns
-from srrm._types import Array, Indices, Matrix
+from srrm._numerics._linalg import by_columns
+from srrm._numerics._types import Array, Indices, Matrix
 
 # The update's own loop sums this many neighbours. Any more are summed first, five at a time.
 _AT_ONCE = 6

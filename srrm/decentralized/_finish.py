@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from srrm._numerics._types import Array
 from srrm._transport import Message
-from srrm._types import Array
 from srrm.decentralized._poll import Poll, Seat
 from srrm.decentralized._stateful import Stateful
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from srrm._kernels.jit import compiled, inner
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 EVERY_CELL = np.empty((0, 0))
 

@@ -4,8 +4,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from srrm._numerics._types import Array
 from srrm._transport import Message
-from srrm._types import Array
 from srrm.decentralized._adaptive import Adapting, balance, scales
 from srrm.decentralized._agent import Agent, Settings
 from srrm.decentralized._agreement import Agreement

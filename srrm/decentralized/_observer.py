@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from srrm._linalg import factored_singular_values
-from srrm._loop import Iterate, State
+from srrm._numerics._linalg import factored_singular_values
+from srrm._numerics._loop import Iterate, State
+from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
-from srrm._types import Array, Indices
 from srrm.decentralized._agent import Agent
 from srrm.decentralized._crew import Crew
 from srrm.decentralized._lossy import in_one_basis

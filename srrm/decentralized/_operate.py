@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from srrm._loop import Iterate, Scorer, State, Stopping, run, warn
+from srrm._numerics._loop import Iterate, Scorer, State, Stopping, run, warn
+from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
-from srrm._types import Array, Indices
 from srrm.decentralized._checkpoint import Checkpoints, fingerprint
 from srrm.decentralized._control import Control
 from srrm.decentralized._result import NetworkResult, costs

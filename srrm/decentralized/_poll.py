@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
+from srrm._numerics._types import Array
 from srrm._transport import Message, Transport
-from srrm._types import Array
 from srrm.decentralized._stateful import Stateful
 
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srrm._loop import State
+from srrm._numerics._loop import State
+from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
-from srrm._types import Array, Indices
 from srrm.result import Result
 
 if TYPE_CHECKING:

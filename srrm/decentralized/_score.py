@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from srrm._linalg import by_columns, factored_singular_values, spectral_norm
-from srrm._types import Array, Matrix
+from srrm._numerics._linalg import by_columns, factored_singular_values, spectral_norm
+from srrm._numerics._types import Array, Matrix
 from srrm.decentralized._clip import beyond
 from srrm.decentralized._kernels import trim_flows
 from srrm.penalties import Penalty

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._linalg import dense
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
-from srrm._types import Array, Indices
+from srrm._userdata import _checks
 from srrm.decentralized._adaptive import AdaptiveAgent
 from srrm.decentralized._agent import Agent, Settings
 from srrm.decentralized._anomalies import NoAnomalies, OwnOutliers, Pool, SharedAnomalies

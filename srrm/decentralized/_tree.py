@@ -7,8 +7,8 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
+from srrm._numerics._types import Array
 from srrm._transport import Message, Transport
-from srrm._types import Array
 from srrm.decentralized._poll import centre
 from srrm.decentralized._stateful import Stateful
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _limits, _zones
 from srrm.io._dates import SECOND, stamp
 from srrm.io._errors import InputError, either, quote

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
 

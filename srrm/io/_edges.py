@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from srrm._labels import bare
+from srrm._userdata._labels import bare
 from srrm.io import _cells, _dates
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._options import Options

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _cells, _header, _units
 from srrm.io._errors import InputError, ignoring, quote, some
 from srrm.io._options import Options

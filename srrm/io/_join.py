@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _bins, _dates, _limits, _samples
 from srrm.io._errors import InputError, quote, some
 from srrm.io._exports import mrtg, prometheus, rrd_fetch, rrd_xport

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _spacing
 from srrm.io._counters import recognise
 from srrm.io._counters.glitches import REACH

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _bins, _spacing, _zones
 from srrm.io._bins import Timed
 from srrm.io._counters import recognise, spread

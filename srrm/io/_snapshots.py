@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _bytes, _cells, _dates, _exports, _graphs, _limits, _open, _samples
 from srrm.io._errors import InputError, naming, quote, some
 from srrm.io._graphs import sndlib

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _amounts, _cells, _dates, _header, _units
 from srrm.io._amounts import NONE, Unit
 from srrm.io._errors import InputError, quote

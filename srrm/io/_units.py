@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _amounts, _cells
 from srrm.io._amounts import NONE, Unit
 from srrm.io._errors import InputError, quote

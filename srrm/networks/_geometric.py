@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from srrm import _checks
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
+from srrm._userdata import _checks
 from srrm.networks._seed import generator
 
 _UNIFORM_DRAWS = 1000

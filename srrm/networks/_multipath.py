@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array
 
-from srrm import _checks
-from srrm._types import Seed
+from srrm._numerics._types import Seed
+from srrm._userdata import _checks
 from srrm.networks._routing import Network, route
 from srrm.networks._seed import generator
 

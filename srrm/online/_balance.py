@@ -5,7 +5,7 @@ P becomes P·T and each past q becomes T⁻¹q. That keeps PQᵀ, and lowers ‖
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.online._kernels import BASIS, CARRIED
 
 _CONDITION = 1e12  # beyond it, as after a huge spike, rounding would decide T

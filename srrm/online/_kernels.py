@@ -6,7 +6,7 @@ Links are the last axis of each array, so that the loops over them vectorise.
 import numpy as np
 
 from srrm._kernels.jit import compiled, in_place, inner
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 
 # Places in ``numbers``. Checkpoints store them in this order. A weight of 0 is left out.
 LAM_RANK, LAM_SPARSE, FORGETTING, METHOD, ROUTE, MEMORY, NOISE, MU, K = range(9)

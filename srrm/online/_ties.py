@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._kernels.jit import compiled
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 
 @compiled

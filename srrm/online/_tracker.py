@@ -7,10 +7,10 @@ from typing import Any, Self
 import numpy as np
 from scipy.sparse import csc_array, eye_array
 
-from srrm import _checkpoint, _checks
 from srrm._kernels.lasso import fit_steps
-from srrm._linalg import by_columns
-from srrm._types import Array, Matrix, Seed
+from srrm._numerics._linalg import by_columns
+from srrm._numerics._types import Array, Matrix, Seed
+from srrm._userdata import _checkpoint, _checks
 from srrm.online import _kernels
 from srrm.online._balance import rebalance
 from srrm.online._kernels import learn, prepare

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._linalg import shrink_singular_values, soft_threshold
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._linalg import shrink_singular_values, soft_threshold
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.tomography._problems import Exact
 
 

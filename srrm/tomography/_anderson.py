@@ -1,4 +1,4 @@
-"""Anderson acceleration as in `srrm._fixed_point`, for states too large for the cache.
+"""Anderson acceleration as in `srrm._numerics._fixed_point`, for states too large for the cache.
 
 Its history holds differences, which need few digits, so a large one is in single precision.
 """
@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _Point = TypeVar("_Point")
 _MEMORY, _MEMORY_BYTES = 5, 2**27

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._loop import Callback, Stopping, run, warn
-from srrm._types import Array
+from srrm._numerics._loop import Callback, Stopping, run, warn
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.result import Result
 from srrm.tomography import _admm, _splitting
 from srrm.tomography._measurements import Measurements

@@ -5,9 +5,9 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srrm import _checks
-from srrm._loop import warn
-from srrm._types import Array, Matrix, Seed
+from srrm._numerics._loop import warn
+from srrm._numerics._types import Array, Matrix, Seed
+from srrm._userdata import _checks
 from srrm.result import Result
 from srrm.tomography import _majorize
 from srrm.tomography._correlations import Correlations

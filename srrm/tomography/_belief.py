@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._conditioning import Evidence, Sample, explain
 
 _PERSISTENCE = 0.97  # of a flow's drift, from one sample to the next

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _JITTER = 1e-11  # keeps a covariance positive definite, whatever its range
 _L1_PASSES, _PRUNING_PASSES = 4, 3

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 
-from srrm import _checks
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 
 # The least eigenvalue that a learned matrix keeps, as a share of its mean eigenvalue.
 _FLOOR = 1e-6

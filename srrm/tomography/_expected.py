@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import csr_array, kron
 
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 
 _MEMORIES = (3, 15, 100)  # in bins, of a flow's slow part
 _WHITE = (0.03, 0.2, 0.6, 0.99)  # the share of its variance that has no memory

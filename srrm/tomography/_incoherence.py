@@ -7,9 +7,9 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from srrm import _checks
-from srrm._linalg import dense
-from srrm._types import Array
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 
 _DENSE_UP_TO = 300  # cells
 _ROUNDING = 1e-9  # a cosine this near 1 is taken for an intersection

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dpotri, dpstrf
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -5,8 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from srrm._linalg import spectral_norm
-from srrm._types import Array
+from srrm._numerics._linalg import spectral_norm
+from srrm._numerics._types import Array
 from srrm.tomography._inverses import Indices
 from srrm.tomography._posterior import Factors, Posterior
 from srrm.tomography._sweep import Sweep

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._linalg import dense
-from srrm._types import Array
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.tomography._inverses import DEPENDENT, Indices, Inverses, Mask
 
 _SMALL = 2**19  # links² × flows, up to which one product builds every bin's block

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 Pair = tuple[Hashable, Hashable]
 Path = tuple[int, ...]  # of links

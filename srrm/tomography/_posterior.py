@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import toeplitz
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._correlations import Correlations
 from srrm.tomography._inverses import Indices
 from srrm.tomography._measurements import Measurements

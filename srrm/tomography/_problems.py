@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from srrm._linalg import spectral_norm
-from srrm._types import Array
+from srrm._numerics._linalg import spectral_norm
+from srrm._numerics._types import Array
 from srrm.problem import Score
 from srrm.tomography._measurements import Measurements, Solve
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._expected import Expected
 
 _BIN_TAILS = 4.0  # degrees of freedom of the Student t of a bin's misfit

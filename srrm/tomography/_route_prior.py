@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 USUAL_LENGTH = 3.0  # a path is e to the power of this less likely for each further link
 # The spreads of log lengths: of all together, of one edge, and between its two directions.

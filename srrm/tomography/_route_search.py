@@ -6,7 +6,7 @@ from math import erf, lgamma
 import numpy as np
 from scipy.optimize import nnls
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._expected import Expected
 from srrm.tomography._paths import Ends
 from srrm.tomography._route_evidence import Changes, Levels, log_student

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.tomography._expected import expect, reconcile
 from srrm.tomography._paths import Ends, Pair
 from srrm.tomography._route_search import SAME, search

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._posterior import Factors, Posterior
 
 _POWER_STEPS = 40

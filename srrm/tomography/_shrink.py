@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from srrm._eigen import eigenpairs_above
-from srrm._linalg import shrink_singular_values
-from srrm._types import Array
+from srrm._numerics._eigen import eigenpairs_above
+from srrm._numerics._linalg import shrink_singular_values
+from srrm._numerics._types import Array
 
 # Below these sizes the calls cost more than they save, and above them threads pay better.
 _SIZES = range(64, 513)

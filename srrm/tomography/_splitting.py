@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from srrm._fixed_point import rebalanced, rounds
-from srrm._linalg import soft_threshold
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._fixed_point import rebalanced, rounds
+from srrm._numerics._linalg import soft_threshold
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.tomography._anderson import accelerated
 from srrm.tomography._problems import Convex, Exact
 from srrm.tomography._shrink import shrink_within

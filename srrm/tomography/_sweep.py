@@ -7,7 +7,7 @@ from copy import copy
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography._inverses import Indices
 from srrm.tomography._posterior import Factors, Posterior, Prior
 

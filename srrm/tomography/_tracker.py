@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from srrm import _checkpoint, _checks
-from srrm._linalg import dense
-from srrm._types import Array
+from srrm._numerics._linalg import dense
+from srrm._numerics._types import Array
+from srrm._userdata import _checkpoint, _checks
 from srrm.tomography._belief import Belief, share_below_zero
 
 _KIND = "tomography tracker"

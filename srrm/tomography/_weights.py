@@ -10,7 +10,7 @@ from itertools import islice
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.tomography import _splitting
 from srrm.tomography._measurements import Measurements
 from srrm.tomography._problems import Noisy

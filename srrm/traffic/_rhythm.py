@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.traffic._robust import interpolate, median, spread
 from srrm.traffic._timeline import Timeline
 

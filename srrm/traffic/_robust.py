@@ -6,7 +6,7 @@ Arrays have time in rows, and NaN where a value is missing.
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 
 def interpolate(values: Array) -> Array:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import _checks
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
 
 _TIMES = (pd.DatetimeIndex, pd.TimedeltaIndex, pd.PeriodIndex)
 _JITTER = 0.3  # of a bin

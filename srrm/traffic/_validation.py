@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 COVERAGE = 0.9  # of every interval
 

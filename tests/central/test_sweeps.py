@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import srrm
-from srrm import _linalg
 from srrm._kernels import jit
+from srrm._numerics import _linalg
 from srrm.central import _sweeps
 from srrm.central._direct_fit import DirectFit
 from srrm.datasets import decentralized_model

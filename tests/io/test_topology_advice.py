@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from srrm._labels import align
+from srrm._userdata._labels import align
 from srrm.io import InputError, read_routing, read_topology
 
 

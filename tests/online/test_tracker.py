@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import srrm
-from srrm import Tracker, _checkpoint
+from srrm import Tracker
+from srrm._userdata import _checkpoint
 from srrm.datasets import anomalography_model
 from srrm.metrics import detection_rates, relative_error
 

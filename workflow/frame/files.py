@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from srrm import _files
+from srrm._userdata import _files
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,7 +5,7 @@ Arrays are series × time, and NaN is a cell that was not sampled.
 
 import numpy as np
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._robust import interpolate
 from srrm.traffic._validation import nmae
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from srrm._files import remove_drafts
+from srrm._userdata._files import remove_drafts
 from workflow.frame import depfile
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._kernels.jit import compiled, inner
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 
 _TOL = 1e-10
 _FULL_STEPS = 8  # of Newton's method, before it turns careful

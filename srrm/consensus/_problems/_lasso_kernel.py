@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._kernels.jit import compiled, inner
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.consensus._problems._kernels import _add, _dot, _shrink
 
 _TOL = 1e-10

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
 from srrm.consensus._problems import _kernels, _lasso_kernel, _shares
 from srrm.consensus._separable import InPlace
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linprog
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.consensus._problems import _kernels, _shares
 from srrm.consensus._separable import InPlace
 

@@ -3,9 +3,9 @@
 from dataclasses import astuple
 from typing import Any
 
-from srrm import _checks
-from srrm._loop import Callback
+from srrm._numerics._loop import Callback
 from srrm._transport import fails_together
+from srrm._userdata import _checks
 from srrm.decentralized._control import Control
 from srrm.decentralized._crew import Crew
 from srrm.decentralized._operate import operate

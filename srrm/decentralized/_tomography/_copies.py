@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.decentralized._agreement import Agreement
 from srrm.decentralized._stateful import Stateful
 from srrm.decentralized._tomography._holders import Share

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from srrm._types import Array, Indices, Matrix
+from srrm._numerics._types import Array, Indices, Matrix
 
 
 @dataclass(frozen=True)

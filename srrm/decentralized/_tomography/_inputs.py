@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checks
-from srrm._loop import warn
+from srrm._numerics._loop import warn
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm._transport import Transport
-from srrm._types import Array, Indices, Matrix
+from srrm._userdata import _checks
 from srrm.decentralized._setup import rows_by_agent
 from srrm.tomography._measurements import Measurements
 from srrm.tomography._weights import choose_weights

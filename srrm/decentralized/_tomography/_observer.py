@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from srrm._linalg import factored_singular_values
-from srrm._loop import Iterate, State
-from srrm._types import Array, Indices, Matrix
+from srrm._numerics._linalg import factored_singular_values
+from srrm._numerics._loop import Iterate, State
+from srrm._numerics._types import Array, Indices, Matrix
 from srrm.decentralized._control import Control
 from srrm.decentralized._crew import Crew
 from srrm.decentralized._observer import collect, stack

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from srrm._linalg import soft_threshold, squared_norm
+from srrm._numerics._linalg import soft_threshold, squared_norm
+from srrm._numerics._types import Array
 from srrm._transport import Message
-from srrm._types import Array
 from srrm.decentralized._adaptive import balance
 from srrm.decentralized._agreement import Agreement
 from srrm.decentralized._poll import Poll, Seat

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from srrm._numerics._types import Array, Indices, Mask
 from srrm._transport import Faults, Transport
-from srrm._types import Array, Indices, Mask
 from srrm.decentralized._tracking._fit import Fit
 from srrm.decentralized._tracking._layout import Layout
 from srrm.decentralized._tracking._post import Post, totals

@@ -12,9 +12,9 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from srrm import _checkpoint, _checks
+from srrm._numerics._types import Array, Indices, Seed
 from srrm._transport import Faults, Transport, open_transport
-from srrm._types import Array, Indices, Seed
+from srrm._userdata import _checkpoint, _checks
 from srrm.decentralized._setup import rows_by_agent
 from srrm.decentralized._tracking import _store
 from srrm.decentralized._tracking._agents import Agents, Options

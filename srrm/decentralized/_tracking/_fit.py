@@ -7,7 +7,7 @@ matrix here is block diagonal by agent.
 import numpy as np
 from scipy.sparse import csr_array
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.decentralized._tracking._layout import Layout
 
 _RHO_FLOWS = 0.4  # in squared shares

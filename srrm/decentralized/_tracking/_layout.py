@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from srrm._types import Indices
+from srrm._numerics._types import Indices
 
 
 class Layout:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from srrm._numerics._types import Array, Indices, Mask
 from srrm._transport import Faults, Message, Transport
-from srrm._types import Array, Indices, Mask
 from srrm.decentralized._tracking._layout import Layout
 
 

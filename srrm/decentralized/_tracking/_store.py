@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm import _checkpoint
 from srrm._transport import Transport
+from srrm._userdata import _checkpoint
 from srrm.decentralized._tracking._agents import Agents
 
 KIND = "network tracker"

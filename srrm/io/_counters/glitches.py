@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._counters.steps import TINY, WRAP, Steps, is_void, runs
 
 REACH = 48  # the most readings in a row that may be too low or too high

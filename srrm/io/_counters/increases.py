@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._counters.glitches import true_readings
 from srrm.io._counters.steps import WRAP, Steps
 from srrm.io._dates import SECOND

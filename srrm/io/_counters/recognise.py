@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._counters.steps import WRAP, is_void
 from srrm.io._errors import InputError, either, some
 from srrm.io._options import Options

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 WRAP = 2.0**32
 NEIGHBOURS = 12

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _cells, _timing
 from srrm.io._errors import InputError
 from srrm.io._exports._results import Header

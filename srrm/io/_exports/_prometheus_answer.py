@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _dates, _limits
 from srrm.io._errors import InputError, quote
 from srrm.io._options import Options

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _cells, _limits
 from srrm.io._errors import InputError, quote, some
 from srrm.io._exports import _labels, _plan

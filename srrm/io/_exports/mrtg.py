@@ -8,7 +8,7 @@ from array import array
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _bins, _bytes, _limits
 from srrm.io._errors import InputError
 from srrm.io._exports import _rrd

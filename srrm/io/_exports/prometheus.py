@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _limits
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._exports import _json, _labels

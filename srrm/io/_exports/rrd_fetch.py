@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _bytes, _limits
 from srrm.io._errors import InputError, quote
 from srrm.io._exports import _rrd

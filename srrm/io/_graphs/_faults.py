@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from srrm._labels import ALIKE, bare
+from srrm._userdata._labels import ALIKE, bare
 from srrm.io._errors import InputError, quote, some
 
 _MOST_PIECES = 4

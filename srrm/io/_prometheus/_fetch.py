@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _limits
 from srrm.io._errors import InputError
 from srrm.io._exports import _json

@@ -7,8 +7,8 @@ from time import sleep
 import numpy as np
 import pandas as pd
 
-from srrm._labels import link_key
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata._labels import link_key
 from srrm.io import _limits
 from srrm.io._dates import SECOND
 from srrm.io._errors import InputError, naming, quote, some

@@ -6,7 +6,7 @@ last one again, and two readings may be more or less than a step apart.
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 NOTE = "Counters were read at the times of their scrapes, and scaled to the width of a bin."
 

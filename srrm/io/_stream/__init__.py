@@ -5,7 +5,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._dates import stamp
 from srrm.io._errors import naming
 from srrm.io._options import Options

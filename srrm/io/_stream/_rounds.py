@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io._options import Options
 from srrm.io._stream._source import Source
 from srrm.io._stream._whole import NotLiveError

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _cells, _header, _text, _timing
 from srrm.io._errors import InputError, quote
 from srrm.io._grid import Grid

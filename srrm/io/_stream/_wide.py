@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.io import _spacing
 from srrm.io._dates import SECOND
 from srrm.io._live_counters import LiveCounters

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import _checks
 from srrm._kernels.blas import one_thread
-from srrm._types import Seed
+from srrm._numerics._types import Seed
+from srrm._userdata import _checks
 from srrm.traffic._detect import _events, _incidents, _shifts
 from srrm.traffic._detect._bins import bin_scores
 from srrm.traffic._detect._habits import Calendar

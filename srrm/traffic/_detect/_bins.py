@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._detect._habits import Calendar
 from srrm.traffic._robust import running_median
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._detect._methods import Estimate
 
 _RIVAL = 0.06  # the least share of draws in which a rival is anomalous

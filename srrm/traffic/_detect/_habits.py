@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.traffic._rhythm import day_length, on_other_days, recurring
 from srrm.traffic._robust import median
 from srrm.traffic._timeline import Timeline

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._detect._events import Event
 from srrm.traffic._detect._habits import Calendar
 from srrm.traffic._detect._methods import Estimate

@@ -15,7 +15,7 @@ import numpy as np
 
 from srrm._kernels.active_set import Routes, along
 from srrm._kernels.jit import in_place, inner
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 
 # K, q and s; the corrections' vectors and gains.
 State = tuple[Array, Array, Array, Array, Array]

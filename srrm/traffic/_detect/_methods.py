@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from srrm._linalg import column_norms
-from srrm._types import Array
+from srrm._numerics._linalg import column_norms
+from srrm._numerics._types import Array
 from srrm.central import decompose
 from srrm.traffic._detect import _trend
 from srrm.traffic._detect._habits import Calendar

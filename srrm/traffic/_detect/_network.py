@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array, issparse
 
-from srrm import _checks
-from srrm._labels import align, link_key
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
+from srrm._userdata._labels import align, link_key
 from srrm.traffic._timeline import Timeline
 
 Schedule = list[tuple[int, pd.DataFrame]]  # each routing, after the row from which it holds

@@ -12,8 +12,8 @@ from scipy.sparse import csc_array, diags_array
 from scipy.special import expit
 
 from srrm._kernels.jit import in_parallel
-from srrm._linalg import by_columns
-from srrm._types import Array
+from srrm._numerics._linalg import by_columns
+from srrm._numerics._types import Array
 from srrm.traffic._detect import _kernels
 from srrm.traffic._detect._network import Routes
 from srrm.traffic._robust import spread

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm._types import Indices
+from srrm._numerics._types import Indices
 from srrm.traffic._detect._events import Event
 from srrm.traffic._detect._incidents import Incident
 from srrm.traffic._detect._network import Network

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import label
 
-from srrm._linalg import column_norms, ridge_rows
-from srrm._loop import Stopping, run
-from srrm._types import Array, Mask
+from srrm._numerics._linalg import column_norms, ridge_rows
+from srrm._numerics._loop import Stopping, run
+from srrm._numerics._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
 from srrm.problem import Problem

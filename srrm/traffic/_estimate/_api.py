@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import _checks
 from srrm._kernels.blas import one_thread
-from srrm._labels import align
-from srrm._types import Array, Seed
+from srrm._numerics._types import Array, Seed
+from srrm._userdata import _checks
+from srrm._userdata._labels import align
 from srrm.traffic._estimate._holdout import HeldOut
 from srrm.traffic._estimate._network import Network
 from srrm.traffic._estimate._run import run

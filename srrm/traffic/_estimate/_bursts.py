@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._estimate._matching import least_on_route
 from srrm.traffic._estimate._system import System
 

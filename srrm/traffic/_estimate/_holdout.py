@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srrm._types import Mask
+from srrm._numerics._types import Mask
 from srrm.traffic._estimate._loads import distance
 from srrm.traffic._validation import Validation
 

@@ -11,7 +11,7 @@ from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, cg
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._estimate._system import System
 
 _STRIDE = 4  # bins between the knots on which the process lives

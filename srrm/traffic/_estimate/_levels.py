@@ -7,7 +7,7 @@ al., 2000). Arrays have time in rows.
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._estimate._loads import Loads
 from srrm.traffic._estimate._matching import FLOOR, rescale
 from srrm.traffic._estimate._system import System

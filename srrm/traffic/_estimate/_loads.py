@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._estimate._system import System
 from srrm.traffic._robust import interpolate, median, running_median
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._estimate._system import System
 
 FLOOR = 1e-9  # the least flow of a prior, in units of a typical flow

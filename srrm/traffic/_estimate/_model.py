@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._estimate._bursts import Bursts, share
 from srrm.traffic._estimate._kriging import Kriging, knots
 from srrm.traffic._estimate._levels import POWER, jitter, levels

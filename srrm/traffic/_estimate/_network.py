@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.linalg import orth
 from scipy.sparse import csr_array
 
-from srrm import _checks
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
+from srrm._userdata import _checks
 from srrm.traffic._robust import median
 
 

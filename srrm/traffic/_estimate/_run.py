@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 from srrm.traffic._estimate import _holdout
 from srrm.traffic._estimate._holdout import HeldOut
 from srrm.traffic._estimate._loads import reconcile

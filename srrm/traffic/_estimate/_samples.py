@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import _checks
-from srrm._labels import link_key
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
+from srrm._userdata import _checks
+from srrm._userdata._labels import link_key
 
 
 def on_grid(

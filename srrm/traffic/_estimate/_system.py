@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv, dpotri
 from scipy.sparse import csr_array
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _RIDGE = 1e-12  # of S's diagonal, so that redundant rows factorise
 _TINY = 1e-100

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import _checks
 from srrm._kernels.blas import one_thread
-from srrm._loop import warn
-from srrm._types import Seed
+from srrm._numerics._loop import warn
+from srrm._numerics._types import Seed
+from srrm._userdata import _checks
 from srrm.traffic._fill._flat import flat_bounds
 from srrm.traffic._fill._model import estimate
 from srrm.traffic._timeline import as_table, place

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._fill._guesses import Cells
 from srrm.traffic._validation import COVERAGE
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 from srrm.traffic._validation import COVERAGE
 
 _CONSTANT = 10  # a series with this many equal values is taken to be constant

@@ -13,7 +13,7 @@ from scipy.fft import dct, idct, next_fast_len
 from scipy.linalg.lapack import dtrtri, spttrf, spttrs
 from scipy.sparse.linalg import LinearOperator, cg
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.traffic._robust import interpolate
 
 _GROUP_SIZES = (100, 400)  # the most series in one model, for a short trace and a long one

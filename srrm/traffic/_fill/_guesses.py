@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg import solveh_banded
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._fill._gaussian import conditional_mean, groups
 from srrm.traffic._rhythm import on_other_days
 from srrm.traffic._robust import interpolate, median, running_median

@@ -5,7 +5,7 @@ Arrays have time in rows.
 
 import numpy as np
 
-from srrm._types import Indices, Mask
+from srrm._numerics._types import Indices, Mask
 
 # Hiding much more than is missing would make the test harder than the task.
 _SHARES = (0.05, 0.15)  # of a series' known cells, hidden at once: the least and the most

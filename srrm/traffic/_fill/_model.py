@@ -9,7 +9,7 @@ from hashlib import sha256
 
 import numpy as np
 
-from srrm._types import Array, Indices, Mask
+from srrm._numerics._types import Array, Indices, Mask
 from srrm.traffic._fill._blend import Blend
 from srrm.traffic._fill._guesses import Cells, describe, typical
 from srrm.traffic._fill._holdout import FOLDS, hide_like, stretches

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from srrm import _checkpoint, _checks
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checkpoint, _checks
 from srrm.traffic._monitor import _inputs
 from srrm.traffic._monitor._clock import Clock
 from srrm.traffic._monitor._columns import Columns

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from srrm._kernels.jit import compiled_exactly
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 from srrm.traffic._monitor._state import Deviations, Stateful
 
 _RATE, _CLIP, _UNCLIPPED = 0.01, 3.0, 10  # of the running mean of a flow's deviations

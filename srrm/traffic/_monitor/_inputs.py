@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from srrm import _checks
-from srrm._labels import align, link_key
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
+from srrm._userdata._labels import align, link_key
 
 _LARGEST = 1e60  # squares of ratios of loads must not overflow
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from srrm._kernels.jit import compiled, in_place
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 FLAT_WIDTH = 100.0  # the flat class is as dense as a Gaussian of this width at its centre
 _DAMPING = 0.7

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.sparse import csc_array, csr_array, eye_array, hstack
 
-from srrm._linalg import by_columns
-from srrm._types import Array, Mask
+from srrm._numerics._linalg import by_columns
+from srrm._numerics._types import Array, Mask
 from srrm.traffic._monitor import _kernels
 from srrm.traffic._monitor._prior import Prior
 from srrm.traffic._monitor._state import LEAST, SETTLING, STALE, WINDOW, Deviations, Stateful, push

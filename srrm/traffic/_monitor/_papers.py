@@ -6,7 +6,7 @@ Saved states must go on giving the same alerts, so this arithmetic is fixed to t
 import numpy as np
 from scipy.sparse import csr_array
 
-from srrm._types import Array, Indices
+from srrm._numerics._types import Array, Indices
 from srrm.online import Tracker
 from srrm.traffic._monitor._state import ranked
 

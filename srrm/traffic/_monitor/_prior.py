@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from srrm._kernels.jit import in_place
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.traffic._monitor._state import Stateful
 
 _NORMAL, _LASTING, _PERIODIC = range(3)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srrm._types import Array, Mask
+from srrm._numerics._types import Array, Mask
 
 WINDOW = 15  # samples, from which a flow's level is taken
 SETTLING = 3  # samples that give a level where there is none, or only a stale one

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from srrm._linalg import by_columns
+from srrm._numerics._linalg import by_columns
 from srrm.traffic._monitor import _kernels
 
 

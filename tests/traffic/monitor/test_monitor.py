@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from scipy.sparse import coo_array
 
-from srrm import Monitor, Tracker, _checkpoint
+from srrm import Monitor, Tracker
+from srrm._userdata import _checkpoint
 
 SAMPLE = Path(__file__).with_name("format1.txt")
 

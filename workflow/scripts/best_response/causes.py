@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import Problem
-from srrm._linalg import dense
+from srrm._numerics._linalg import dense
 from srrm.central._setup import Setup
 from workflow.scripts.best_response.timing import budget, timed_run
 

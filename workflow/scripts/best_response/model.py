@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from srrm import Problem
-from srrm._linalg import spectral_norm
+from srrm._numerics._linalg import spectral_norm
 from workflow.frame.job import Job
 
 

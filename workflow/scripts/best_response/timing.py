@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import Problem, Result
-from srrm._loop import Iterate, Stopping, run
+from srrm._numerics._loop import Iterate, Stopping, run
 from srrm.central import _auto, _bcd, _best_response, _factored_admm
 from srrm.central._setup import Setup
 

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from srrm import ConvergenceWarning, consensus
-from srrm._types import Array
+from srrm._numerics._types import Array
 from srrm.consensus._separable import Average
 from workflow.scripts.dadmm.search import Best, best_rho, check_edge, finer, unmoved
 from workflow.shared.own import Solver

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from srrm._types import Indices
+from srrm._numerics._types import Indices
 
 MODELS = {
     1: ("Erdős–Rényi", 0.25),

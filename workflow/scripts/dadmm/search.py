@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srrm import ConvergenceWarning
-from srrm._types import Array
+from srrm._numerics._types import Array
 from workflow.frame.job import remark
 
 _GRACE = 0.25  # no run is given up before this share of the best run's steps

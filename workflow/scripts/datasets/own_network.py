@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import io
-from srrm._labels import _is_unnamed, _keys, link_key
+from srrm._userdata._labels import _is_unnamed, _keys, link_key
 from srrm.io import InputError, _bytes, _cells, _edges, _open, _topology, _xml
 from srrm.io._errors import naming, some
 from srrm.io._options import Options

@@ -8,7 +8,7 @@ import pandas as pd
 
 import srrm
 from srrm._kernels.lasso import fit_steps
-from srrm._linalg import by_columns, factored_singular_values
+from srrm._numerics._linalg import by_columns, factored_singular_values
 from srrm.central import _bcd
 from srrm.central._setup import Setup
 from srrm.datasets import Sample, anomalography_model

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from srrm import Problem
-from srrm._linalg import factored_singular_values
+from srrm._numerics._linalg import factored_singular_values
 from srrm.central._factored import cost
 from srrm.central._setup import Setup
 from workflow.frame.job import Job

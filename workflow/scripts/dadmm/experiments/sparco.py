@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from srrm import datasets
-from srrm._types import Array
+from srrm._numerics._types import Array
 from workflow.frame.job import Job
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import eigh_tridiagonal, get_lapack_funcs
 
 from srrm._kernels.blas import one_thread
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _BLOCK = 32  # LAPACK's workspace, in rows
 

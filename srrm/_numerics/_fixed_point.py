@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from srrm._types import Array
+from srrm._numerics._types import Array
 
 _Point = TypeVar("_Point")
 _MEMORY_BYTES = 2**27

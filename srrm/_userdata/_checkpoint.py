@@ -9,7 +9,7 @@ import os
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from srrm import _files
+from srrm._userdata import _files
 
 # The newest format of each kind. A file is written in the oldest that can hold it.
 _NEWEST = {"tracker": 2, "monitor": 1, "tomography tracker": 1, "network tracker": 1}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, issparse
 
-from srrm._types import Array, Matrix
+from srrm._numerics._types import Array, Matrix
 
 # Solvers form fourth powers of the data, which must neither overflow nor vanish.
 _SMALLEST, _LARGEST = 1e-60, 1e60

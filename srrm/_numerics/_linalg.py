@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array, issparse
 
-from srrm._types import Array, Matrix
+from srrm._numerics._types import Array, Matrix
 
 # A Gram matrix resolves singular values near τ to about 1e-16·(σ₁/τ)² of τ.
 _GRAM_RANGE = 1e3

@@ -12,8 +12,8 @@ from typing import Protocol
 
 import numpy as np
 
-from srrm import _checks
-from srrm._types import Array
+from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.problem import Score
 from srrm.result import ConvergenceWarning, Result
 
@@ -142,7 +142,8 @@ def run(problem: Scorer, steps: Iterator[Iterate], stopping: Stopping) -> Result
 
 def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
     """Warn, pointing at the first caller outside this package."""
-    package, frame, level = os.path.dirname(__file__) + os.sep, sys._getframe(), 1
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._fixed_point import accelerated, rebalanced, rounds
-from srrm._linalg import spectral_norm
-from srrm._loop import Iterate
-from srrm._types import Array
+from srrm._numerics._fixed_point import accelerated, rebalanced, rounds
+from srrm._numerics._linalg import spectral_norm
+from srrm._numerics._loop import Iterate
+from srrm._numerics._types import Array
 from srrm.central._splitting import splitting
 from srrm.problem import Problem
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import issparse
 
-from srrm import _checks
+from srrm._userdata import _checks
 
 _JOINS = re.compile(r"[\s\-_>→–—,;:|/()'\"]+")
 ALIKE = "differ only in punctuation, case, spacing or character width"

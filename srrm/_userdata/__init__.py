@@ -1,0 +1,1 @@
+"""Users' data: check the arrays and names that come in, and write whole files out."""
