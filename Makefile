@@ -7,7 +7,7 @@ READY := .venv/.ready
 # The absolute path of uv, if it should install in place of pip. It is several times faster.
 UV =
 
-.PHONY: figures test lint unit smoke wheel slurm format graph
+.PHONY: figures test lint unit docs smoke wheel oldest slurm format graph
 
 # SRRM_RECOVER removes the lock of a run that was killed, but never that of a live one.
 figures: $(READY)
@@ -18,7 +18,7 @@ figures: $(READY)
 test: $(READY)
 	$(BIN)/python -m compileall -q -j0 srrm workflow benchmarks
 	$(MAKE) -j2 lint unit
-	$(MAKE) -j3 smoke wheel $(ALSO)
+	$(MAKE) -j3 smoke docs wheel $(ALSO)
 
 # The checks start hundreds of processes, each of which would compile its modules again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -49,6 +49,9 @@ unit: $(READY)
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 \
 	--dist loadfile --no-loadscope-reorder --durations 10
 
+docs: $(READY)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
 smoke: $(READY)
 	$(SCRATCH) && $(call SMOKE,figures/all) && $(CONTROLS) && \
 	$(call SMOKE,figures/all) --report "$$dir/report.html" \
@@ -56,6 +59,10 @@ smoke: $(READY)
 
 wheel: $(READY)
 	PYTHON='$(PYTHON)' UV='$(UV)' tests/check_wheel.sh
+
+# Needs uv, which alone can choose the lowest versions.
+oldest:
+	PYTHON='$(PYTHON)' UV='$(UV)' tests/check_oldest.sh
 
 # Needs root and Slurm: see docs/cluster.md. PAPER=<name> compares that paper and does no more.
 slurm: $(READY)

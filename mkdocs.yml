@@ -95,4 +95,5 @@ nav:
       - api/baselines.md
   - Develop:
       - architecture.md
+      - adding-a-figure.md
       - contributing.md

@@ -64,7 +64,7 @@ def demo(tmp_path_factory):
             shutil.copytree(ROOT / folder, root / folder, ignore=shutil.ignore_patterns("*.smk"))
         for file in ("Snakefile", "environment.yml"):
             shutil.copy(ROOT / file, root)
-        page = (ROOT / "docs" / "pipeline.md").read_text()
+        page = (ROOT / "docs" / "adding-a-figure.md").read_text()
         files = dict(re.findall(r"```\w+\n(?:#|\.\.) (\S*demo\S*)\n(.*?)```", page, re.DOTALL))
         for name, text in (files | change(files)).items():
             (root / name).parent.mkdir(parents=True, exist_ok=True)

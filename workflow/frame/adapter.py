@@ -1,6 +1,6 @@
 """Keeps a rules file that calls ``pipeline.paper(...)`` building, for the first run asked for.
 
-Each call becomes a rule with fixed paths. New papers write their rules out: see docs/pipeline.md.
+Each call becomes a rule with fixed paths. New papers write their rules out instead.
 """
 
 import re
