@@ -51,7 +51,7 @@ def calls() -> Iterator[tuple[str, Call]]:
         _DENSE | {"model": "gaussian", "norm": "row_sum"}, np.random.default_rng(0)
     )
     weights = {"lam_rank": dense.lam_rank, "lam_sparse": dense.lam_sparse}
-    yield "Gaussian routing, 500 × 1000 × 1000", (dense._loads, dense._routing, weights)
+    yield "Gaussian routing, 500 × 1000 × 1000", (dense.loads, dense.routing, weights)
     yield "Abilene's links", real("abilene2004")
     yield "Abilene's flows", real("abilene2004", routed=False)
     yield "GÉANT's links", real("geant")

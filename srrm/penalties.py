@@ -1,12 +1,8 @@
 """Norms that make the anomaly map sparse."""
 
+import math
 from dataclasses import dataclass
 from numbers import Real
-
-import numpy as np
-
-from srrm._numerics._linalg import soft_threshold
-from srrm._numerics._types import Array
 
 __all__ = ["Penalty"]
 __dir__ = __all__.copy
@@ -14,71 +10,48 @@ __dir__ = __all__.copy
 
 @dataclass(frozen=True)
 class Penalty:
-    """The norm ψ(A) = ``cells``·‖A‖₁ + ``rows``·Σ_f ‖a_f‖₂, where a_f is row f of A.
+    """A mix of two norms on the anomalies: one favours few cells, and the other few flows.
 
-    The first term favours few anomalous cells, and the second few anomalous flows
-    (*Decentralized Sparsity-Regularized Rank Minimization*, Remark 4). Wherever a
-    penalty is asked for, ``"l1"`` is (1, 0), ``"group"`` is (0, 1) and
-    ``"hierarchical"`` is (½, ½).
+    With a_f for row f of the anomalies A, the penalty is
+
+        ψ(A) = cells·‖A‖₁ + rows·Σ_f ‖a_f‖₂.
+
+    It takes the place of ‖A‖₁ in (P1), as Remark 4 of Mardani, Mateos and Giannakis,
+    *Decentralized Sparsity-Regularized Rank Minimization*, allows. Three mixes have names, which
+    serve wherever a penalty is asked for: ``"l1"`` is ``Penalty(1, 0)``, ``"group"`` is
+    ``Penalty(0, 1)`` and ``"hierarchical"`` is ``Penalty(0.5, 0.5)``.
+
+    Parameters
+    ----------
+    cells : float
+        The weight of the sum of absolute values, which favours few anomalous cells.
+    rows : float
+        The weight of the sum of the rows' Euclidean norms, which favours few anomalous flows.
+
+    Raises
+    ------
+    ValueError
+        If a weight is negative or is not a finite number, or if both are zero.
+
+    Examples
+    --------
+    Here the anomalies explain the loads exactly, so the cost is the penalty alone:
+    1·(3 + 4) + 2·√(3² + 4²).
+
+    >>> import srrm
+    >>> penalty = srrm.Penalty(cells=1, rows=2)
+    >>> problem = srrm.Problem([[3, 4]], lam_rank=1, lam_sparse=1, penalty=penalty)
+    >>> problem.score(low_rank=[[0, 0]], sparse=[[3, 4]]).objective
+    17.0
     """
 
     cells: float
     rows: float
 
     def __post_init__(self) -> None:
-        valid = all(isinstance(w, Real) and 0 <= w < np.inf for w in (self.cells, self.rows))
+        valid = all(isinstance(w, Real) and 0 <= w < math.inf for w in (self.cells, self.rows))
         if not valid or self.cells + self.rows == 0:
             raise ValueError(
                 "A penalty needs finite weights, not negative and not both zero; "
                 f"got cells={self.cells!r} and rows={self.rows!r}."
             )
-
-    def _value(self, sparse: Array) -> float:
-        """Return ψ(``sparse``), for a flows × time matrix."""
-        total = self.cells * _absolute_sum(sparse) if self.cells else 0.0
-        if self.rows:
-            total += self.rows * np.linalg.norm(sparse, axis=1).sum()
-        return float(total)
-
-    def _prox(self, point: Array, weight: float) -> Array:
-        """Return the A that minimises ½‖A − ``point``‖² + ``weight``·ψ(A), equation (15)."""
-        shrunk = soft_threshold(point, weight * self.cells)
-        if self.rows:
-            cut = weight * self.rows
-            shrunk *= 1 - cut / np.maximum(np.linalg.norm(shrunk, axis=1, keepdims=True), cut)
-        return shrunk
-
-    def _dual_norm(self, gradient: Array) -> float:
-        """Return the smallest weight at which the prox of ``gradient`` is zero."""
-        largest = float(max(gradient.max(initial=0), -gradient.min(initial=0)))
-        if not self.rows or largest == 0:
-            return largest / (self.cells + self.rows)
-        if not self.cells:
-            return float(np.linalg.norm(gradient, axis=1).max() / self.rows)
-
-        from scipy.optimize import brentq  # slow to import, and needed only here
-
-        unit = gradient / largest
-
-        def excess(weight: float) -> float:
-            kept = np.linalg.norm(soft_threshold(unit, weight * self.cells), axis=1)
-            return kept.max() - weight * self.rows
-
-        return largest * brentq(excess, 0, 1 / self.cells, xtol=1e-300, rtol=1e-15)
-
-
-_NAMED = {"l1": Penalty(1, 0), "group": Penalty(0, 1), "hierarchical": Penalty(0.5, 0.5)}
-
-
-def _as_penalty(penalty: str | Penalty) -> Penalty:
-    if isinstance(penalty, Penalty):
-        return penalty
-    if not isinstance(penalty, str) or penalty not in _NAMED:
-        raise ValueError(f"Unknown penalty {penalty!r}: use {', '.join(_NAMED)} or a Penalty.")
-    return _NAMED[penalty]
-
-
-def _absolute_sum(values: Array) -> float:
-    """Sum in pieces that stay in the cache: a copy of a large A costs more than the sum."""
-    flat, piece = values.ravel(order="K"), 2**16
-    return float(sum(np.abs(flat[i : i + piece]).sum() for i in range(0, flat.size, piece)))

@@ -1,50 +1,51 @@
-"""The convex problem that every solver minimises, and the proof that an answer does."""
+"""The convex problem that every solver minimises, for scoring any answer to it."""
 
-import copy
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any
 
-import numpy as np
-
-from srrm._numerics._linalg import factored_singular_values, spectral_bound, spectral_norm
-from srrm._numerics._types import Array, Mask, Matrix
-from srrm._userdata import _checks
-from srrm.penalties import Penalty, _as_penalty
+from srrm._display._summary import summary
+from srrm._numerics._model import Model, Score
+from srrm._numerics._sparsity import Sparsity, as_penalty
+from srrm.penalties import Penalty
 
 __all__ = ["Problem", "Score"]
 __dir__ = __all__.copy
 
-# From this size, it pays to leave flows without anomalies out of a product.
-_LARGE_ROUTING = 100_000
-
-
-@dataclass(frozen=True)
-class Score:
-    """How good an answer is.
-
-    No answer has a cost below ``objective * (1 - gap)``. ``certificate`` is
-    ‖E‖₂ / lam_rank for the residual E: a stationary point of the factored problem
-    is optimal if it is at most 1 (*Dynamic Anomalography*, Proposition 1).
-    """
-
-    objective: float
-    gap: float
-    certificate: float
-
-    @classmethod
-    def _from_bound(cls, objective: float, bound: float, certificate: float) -> Self:
-        """Score an answer, given a lower bound on the optimal cost."""
-        return cls(objective, max(1 - bound / objective, 0.0) if objective else 0.0, certificate)
-
 
 class Problem:
-    """Minimise ½‖P_Ω(Y − X − RA)‖² + lam_rank·‖X‖_* + lam_sparse·ψ(A), the papers' (P1).
+    """The cost that `srrm.decompose` minimises, with which to score any program's answer.
 
-    ``data`` is Y, links × time, with NaN outside Ω. ``routing`` is R, links × flows,
-    dense or sparse, or None for the identity. With ``lam_sparse=None`` there is no
-    A: the problem is matrix completion.
+    It is (P1) of Mardani, Mateos and Giannakis, *Dynamic Anomalography*:
+
+        ½‖P_Ω(Y − X − RA)‖² + lam_rank·‖X‖_* + lam_sparse·ψ(A),
+
+    where P_Ω sets the missing cells to zero, and ‖X‖_* is the sum of the singular values of X.
+
+    Parameters
+    ----------
+    data : array of shape (n_links, n_bins)
+        The loads Y, with NaN in the missing cells. A DataFrame is read as an array.
+    routing : array or sparse array of shape (n_links, n_flows), optional
+        The routing R. The default is the identity, in which each row is its own flow.
+    lam_rank : float
+        The weight of ‖X‖_*. It must be positive.
+    lam_sparse : float or None
+        The weight of ψ(A), also positive. With None there is no A, which is matrix completion.
+    penalty : {"l1", "group", "hierarchical"} or Penalty, default "l1"
+        The norm ψ. The default is the sum of absolute values, as in the paper.
+
+    Raises
+    ------
+    ValueError
+        If the data has an infinite value or no known cell, if the shapes do not fit, if a weight
+        is not positive, or if the penalty is unknown.
+
+    Examples
+    --------
+    >>> import numpy as np, srrm
+    >>> loads = np.array([[3.0, 0.0], [0.0, 4.0]])
+    >>> problem = srrm.Problem(loads, lam_rank=1, lam_sparse=2)
+    >>> problem.score(np.zeros((2, 2)))
+    Score(objective=12.5, gap=0.5625, certificate=4)
     """
 
     def __init__(
@@ -56,104 +57,46 @@ class Problem:
         lam_sparse: float | None,
         penalty: str | Penalty = "l1",
     ) -> None:
-        values = _checks.as_data(data)
-        missing = np.isnan(values)
-        if missing.all():
-            raise ValueError("Every cell of the data is missing (NaN). At least one must be known.")
-        self._observed: Mask | None = ~missing if missing.any() else None
-        self._loads = np.where(missing, 0.0, values)
-        self._routing: Matrix | None = _checks.as_routing(routing, values.shape)
-        self.penalty = _as_penalty(penalty)
-        self.lam_rank = _checks.positive("lam_rank", lam_rank)
-        self.lam_sparse = None if lam_sparse is None else _checks.positive("lam_sparse", lam_sparse)
+        model = Model(data, routing, lam_rank=lam_rank, lam_sparse=lam_sparse, penalty=penalty)
+        self._model, self.penalty = model, as_penalty(penalty)
+        self.lam_rank, self.lam_sparse = model.lam_rank, model.lam_sparse
+
+    def __repr__(self) -> str:
+        weights = {"lam_rank": self.lam_rank, "lam_sparse": self.lam_sparse}
+        return summary(self, data=self._model.loads, routing=self._model.routing, **weights)
 
     def score(self, low_rank: Any, sparse: Any = None) -> Score:
-        """Score any X (links × time) and A (flows × time; None for zero), whoever found them."""
-        low_rank = _checks.as_answer(low_rank, "low_rank", self._loads.shape)
-        shape = self._sparse_shape
-        sparse = np.zeros(shape) if sparse is None else _checks.as_answer(sparse, "sparse", shape)
-        if self.lam_sparse is None and sparse.any():
-            raise ValueError("This problem has no sparse part. Give it a lam_sparse.")
-        nuclear_norm = np.linalg.svd(low_rank, compute_uv=False).sum()
-        return self._score(self._residual(low_rank, sparse), nuclear_norm, sparse, spectral_norm)
+        """Return the cost of an answer, and a proof of how near the optimum it is.
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
-        low_rank = left @ right.T
-        residual = self._residual(low_rank, sparse, out=low_rank)
-        # Near the optimum, the residual's leading singular vectors are those of X.
-        norm = partial(spectral_bound, left=left, right=right, expected=self.lam_rank)
-        return self._score(residual, factored_singular_values(left, right).sum(), sparse, norm)
+        Parameters
+        ----------
+        low_rank : array of shape (n_links, n_bins)
+            The nominal traffic X, with a number in every cell.
+        sparse : array of shape (n_flows, n_bins), optional
+            The anomalies A. The default is zero.
 
-    def _score(
-        self, residual: Array, nuclear_norm: float, sparse: Array, norm: Callable[[Array], float]
-    ) -> Score:
-        energy = float(np.einsum("ij,ij->", residual, residual))
-        objective = energy / 2 + self.lam_rank * float(nuclear_norm)
-        if not np.isfinite(objective):
-            return Score(np.inf, np.inf, np.inf)
-        excess = certificate = norm(residual) / self.lam_rank
-        if self.lam_sparse is not None:
-            objective += self.lam_sparse * self.penalty._value(sparse)
-            excess = max(
-                excess, self.penalty._dual_norm(self._to_flows(residual)) / self.lam_sparse
-            )
-        # Shrunk until it meets both norm bounds, the residual is a point of the dual problem.
-        shrink = 1 / max(excess, 1)
-        overlap = float(np.einsum("ij,ij->", residual, self._loads))
-        dual = shrink * overlap - shrink**2 * energy / 2
-        return Score._from_bound(objective, dual, certificate)
+        Returns
+        -------
+        Score
+            Its ``objective`` is the cost. No answer costs less than ``objective * (1 - gap)``.
 
-    def _residual(self, low_rank: Array, sparse: Array, out: Array | None = None) -> Array:
-        """Return P_Ω(Y − X − RA)."""
-        residual = np.subtract(self._loads, low_rank, out=out)
-        if self.lam_sparse is not None:
-            residual -= self._to_links(sparse)
-        return self._masked(residual)
+        Raises
+        ------
+        ValueError
+            If a part has the wrong shape or a value that is not finite, or if ``sparse`` is not
+            zero although ``lam_sparse`` is None.
 
-    def _masked(self, values: Array) -> Array:
-        """Zero the missing cells of ``values``, in place."""
-        if self._observed is not None:
-            values *= self._observed
-        return values
+        Examples
+        --------
+        The best X lowers each singular value of the loads by ``lam_rank``, and its gap is zero.
 
-    def _to_links(self, flows: Array) -> Array:
-        routing = self._routing
-        if routing is None:
-            return flows
-        if isinstance(routing, np.ndarray) and routing.size > _LARGE_ROUTING:
-            used = np.flatnonzero(flows.any(axis=1))
-            if 2 * used.size < len(flows):
-                return routing[:, used] @ flows[used]
-        return routing @ flows
-
-    def _to_flows(self, links: Array) -> Array:
-        return links if self._routing is None else self._routing.T @ links
-
-    def _prox_sparse(self, point: Array, step: float) -> Array:
-        if self.lam_sparse is None:
-            return np.zeros_like(point)
-        return self.penalty._prox(point, step * self.lam_sparse)
-
-    def _reweighted(self, lam_rank: float, lam_sparse: float | None) -> Self:
-        """Return the problem with other weights; the data is shared."""
-        other = copy.copy(self)
-        other.lam_rank, other.lam_sparse = lam_rank, lam_sparse
-        return other
-
-    @property
-    def _sparse_shape(self) -> tuple[int, int]:
-        n_links, n_bins = self._loads.shape
-        return (n_links if self._routing is None else self._routing.shape[1], n_bins)
-
-    @cached_property
-    def _n_observed(self) -> int:
-        return self._loads.size if self._observed is None else int(self._observed.sum())
-
-    @cached_property
-    def _scale(self) -> float:
-        """The root mean square of the observed loads, or 1 if they are all zero."""
-        return float(np.linalg.norm(self._loads) / np.sqrt(self._n_observed)) or 1.0
-
-    @cached_property
-    def _routing_norm(self) -> float:
-        return 1.0 if self._routing is None else spectral_norm(self._routing)
+        >>> import srrm
+        >>> problem = srrm.Problem([[3, 0], [0, 4]], lam_rank=1, lam_sparse=None)
+        >>> score = problem.score([[2, 0], [0, 3]])
+        >>> round(score.objective, 6), round(score.gap, 6)
+        (6.0, 0.0)
+        """
+        # The caller may have set the weights or the penalty anew.
+        model = self._model.reweighted(self.lam_rank, self.lam_sparse)
+        model.penalty = Sparsity.of(self.penalty)
+        return model.score(low_rank, sparse)

@@ -6,6 +6,7 @@ import pytest
 
 import srrm
 from srrm._numerics._loop import Iterate, Stopping, run
+from srrm._numerics._model import Model
 from tests.oracle import small_problem
 
 DATA, WEIGHTS = small_problem(missing=0.2), {"lam_rank": 0.8, "lam_sparse": 0.4}
@@ -44,4 +45,4 @@ def test_running_out_warns_once_at_the_caller():
 def test_divergence_is_an_error():
     broken = Iterate(np.full((7, 1), np.nan), np.ones((9, 1)), np.zeros((14, 9)))
     with pytest.raises(FloatingPointError, match="diverged"):
-        run(srrm.Problem(*DATA, **WEIGHTS), repeat(broken), Stopping(1e-6, 20))
+        run(Model(*DATA, **WEIGHTS), repeat(broken), Stopping(1e-6, 20))

@@ -12,9 +12,9 @@ from typing import Protocol
 
 import numpy as np
 
+from srrm._numerics._model import Score
 from srrm._numerics._types import Array
 from srrm._userdata import _checks
-from srrm.problem import Score
 from srrm.result import ConvergenceWarning, Result
 
 _LOG = logging.getLogger("srrm")
@@ -29,7 +29,7 @@ class Scorer(Protocol):
     lam_rank: float
     lam_sparse: float | None
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score: ...
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score: ...
 
 
 @dataclass(eq=False)
@@ -151,7 +151,7 @@ def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
 
 def _score(problem: Scorer, point: Iterate, iteration: int) -> Score:
     if np.isfinite(point.left).all() and np.isfinite(point.right).all():
-        score = problem._score_factors(point.left, point.right, point.sparse)
+        score = problem.score_factors(point.left, point.right, point.sparse)
         if np.isfinite(score.objective):
             return score
     raise FloatingPointError(

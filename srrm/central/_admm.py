@@ -10,19 +10,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm.central._setup import Setup
 from srrm.central._splitting import splitting
-from srrm.problem import Problem
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     """Yield iterates, at one fixed penalty."""
     # Without the noise term the paper's 1/μ is 4·mean|Y| / lam_rank; the noise term's own
     # best step is 1. Their geometric mean suits the sum.
-    noiseless = 4 * np.abs(problem._loads).sum() / (problem._n_observed * problem.lam_rank)
+    noiseless = 4 * np.abs(problem.loads).sum() / (problem.n_observed * problem.lam_rank)
     mapping = splitting(problem, float(np.sqrt(1 + noiseless)))
     low_rank, sparse = setup.dense_start(problem)
-    multiplier = problem._residual(low_rank, sparse) * (setup.start is not None)
+    multiplier = problem.residual(low_rank, sparse) * (setup.start is not None)
     state = mapping.state(low_rank, sparse, multiplier)
     while True:
         change, point, _ = mapping(state)

@@ -6,31 +6,31 @@ import numpy as np
 
 from srrm._numerics._linalg import shrink_singular_values
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
 from srrm.central._routed_fit import RoutedFit
 from srrm.central._setup import Setup
-from srrm.problem import Problem
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     """Yield iterates. The X step fills missing cells from the last X."""
     lasso = _lasso(problem)
     low_rank, sparse = setup.dense_start(problem)
     while True:
-        filled = low_rank + problem._residual(low_rank, sparse)
+        filled = low_rank + problem.residual(low_rank, sparse)
         left, right = shrink_singular_values(filled, problem.lam_rank)
         low_rank = left @ right.T
-        sparse = lasso(problem._masked(problem._loads - low_rank))
+        sparse = lasso(problem.masked(problem.loads - low_rank))
         yield Iterate(left, right, sparse)
 
 
-def _lasso(problem: Problem) -> Callable[[Array], Array]:
+def _lasso(problem: Model) -> Callable[[Array], Array]:
     """Return the function from P_Ω(Y − X) to the best A."""
-    if problem._routing is None:
-        return lambda misfit: problem._prox_sparse(misfit, 1)
+    if problem.routing is None:
+        return lambda misfit: problem.prox_sparse(misfit, 1)
     if problem.penalty.rows:
         raise ValueError("With routing, solver='alternating' needs penalty='l1'. Use 'auto'.")
-    fit = RoutedFit(problem, most_active=min(problem._routing.shape))
+    fit = RoutedFit(problem, most_active=min(problem.routing.shape))
     fit.lam_sparse *= problem.penalty.cells
 
     def solve(misfit: Array) -> Array:

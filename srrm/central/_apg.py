@@ -9,26 +9,26 @@ import numpy as np
 
 from srrm._numerics._linalg import spectral_norm
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
 from srrm.central._setup import Setup
 from srrm.central._warm_shrink import WarmShrink
-from srrm.problem import Problem
 
 _CONTINUATION = 0.9
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     """Yield iterates. From a cold start, both weights fall geometrically to their own values."""
-    step = 1 / (1 + (0 if problem.lam_sparse is None else problem._routing_norm**2))
-    factor = spectral_norm(problem._loads) / problem.lam_rank if setup.start is None else 1.0
+    step = 1 / (1 + (0 if problem.lam_sparse is None else problem.routing_norm**2))
+    factor = spectral_norm(problem.loads) / problem.lam_rank if setup.start is None else 1.0
     ahead = low_rank, sparse = setup.dense_start(problem)
     momentum, shrink = 1.0, WarmShrink()
     while True:
         factor = max(_CONTINUATION * factor, 1.0)
-        pull = step * problem._residual(*ahead)
+        pull = step * problem.residual(*ahead)
         left, right = shrink(ahead[0] + pull, step * factor * problem.lam_rank)
         new_low_rank = left @ right.T
-        new_sparse = problem._prox_sparse(ahead[1] + problem._to_flows(pull), step * factor)
+        new_sparse = problem.prox_sparse(ahead[1] + problem.to_flows(pull), step * factor)
         previous, momentum = momentum, (1 + np.sqrt(1 + 4 * momentum**2)) / 2
         weight = (previous - 1) / momentum
         ahead = _past(low_rank, new_low_rank, weight), _past(sparse, new_sparse, weight)

@@ -2,15 +2,16 @@
 
 from contextlib import nullcontext
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from srrm._kernels.blas import one_thread
 from srrm._numerics._loop import Callback, Stopping, run, warn
+from srrm._numerics._model import Model
 from srrm._numerics._types import Seed
 from srrm._userdata import _checks
 from srrm.central._setup import Setup
 from srrm.penalties import Penalty
-from srrm.problem import Problem
 from srrm.result import Result
 
 # Each is a module `_<name>` with `steps(problem, setup)`. They load on demand, so that an
@@ -74,19 +75,15 @@ def decompose(
         For ``"factored_admm"``, the penalty on A − B. The default is the mean squared norm
         of a route.
     """
-    for name, value, owner in (("delta", delta, "best_response"), ("c", c, "factored_admm")):
-        if value is not None and solver != owner:
-            raise ValueError(f"{name} belongs to solver={owner!r}. Leave it out for {solver!r}.")
-    delta = None if delta is None else _checks.at_least_zero("delta", delta)
-    c = None if c is None else _checks.positive("c", c)
+    options = _options(solver, delta=delta, c=c)
     if solver == "svt":
         raise ValueError("solver='svt' has no sparse part. Use srrm.complete, or another solver.")
-    problem = Problem(
+    problem = Model(
         data, routing, lam_rank=_or_one(lam_rank), lam_sparse=_or_one(lam_sparse), penalty=penalty
     )
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
     free = (lam_rank is None, lam_sparse is None)
-    return _solve(problem, free, solver, stopping, rank, seed, start, delta, c)
+    return _solve(problem, free, solver, stopping, rank, seed, start, options)
 
 
 def complete(
@@ -108,9 +105,9 @@ def complete(
     result's ``low_rank`` is the whole matrix, and its ``sparse`` is zero. A row or column
     with no value comes back as zeros, with a warning.
     """
-    problem = Problem(data, lam_rank=_or_one(lam_rank), lam_sparse=None)
+    problem = Model(data, lam_rank=_or_one(lam_rank), lam_sparse=None)
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
-    seen = problem._observed
+    seen = problem.observed
     rows, columns = (0 if seen is None else (~seen.any(axis)).sum() for axis in (1, 0))
     if rows or columns:
         warn(
@@ -118,7 +115,27 @@ def complete(
             "they come back as zeros. Leave them out, or bridge empty time bins with srrm.fill.",
             UserWarning,
         )
-    return _solve(problem, (lam_rank is None, False), solver, stopping, rank, seed, start)
+    return _solve(problem, (lam_rank is None, False), solver, stopping, rank, seed, start, {})
+
+
+def _module(solver: str) -> ModuleType:
+    if solver not in _SOLVERS:
+        raise ValueError(f"Unknown solver {solver!r}. Use one of {', '.join(_SOLVERS)}.")
+    return import_module(f"srrm.central._{solver}")
+
+
+def _options(solver: str, **values: Any) -> dict[str, float]:
+    """Check the options that were given against those that the solver declares."""
+
+    def declared(name: str) -> dict[str, Any]:
+        return getattr(_module(name), "OPTIONS", {})
+
+    given = {name: value for name, value in values.items() if value is not None}
+    for name in given:
+        if name not in declared(solver):  # only this error loads the other solvers
+            owners = " or ".join(repr(other) for other in _SOLVERS if name in declared(other))
+            raise ValueError(f"{name} belongs to solver={owners}. Leave it out for {solver!r}.")
+    return {name: declared(solver)[name](name, value) for name, value in given.items()}
 
 
 def _or_one(weight: float | None) -> float:
@@ -126,26 +143,24 @@ def _or_one(weight: float | None) -> float:
 
 
 def _solve(
-    problem: Problem,
+    problem: Model,
     free: tuple[bool, bool],
     solver: str,
     stopping: Stopping,
     rank: int | None,
     seed: Seed,
     start: Result | None,
-    delta: float | None = None,
-    c: float | None = None,
+    options: dict[str, float],
 ) -> Result:
-    if solver not in _SOLVERS:
-        raise ValueError(f"Unknown solver {solver!r}. Use one of {', '.join(_SOLVERS)}.")
+    steps = _module(solver).steps
     rank = None if rank is None else _checks.count("rank", rank)
-    shapes = (problem._loads.shape, problem._sparse_shape)
+    shapes = (problem.loads.shape, problem.sparse_shape)
     if start is not None and not (
         isinstance(start, Result) and (start.low_rank.shape, start.sparse.shape) == shapes
     ):
         raise ValueError("start must be the result of a problem with the same shapes as this one.")
     # BLAS earns its threads on large problems, and on a large dense routing.
-    small = max(problem._loads.size, 10 * getattr(problem._routing, "size", 0)) <= _SMALL
+    small = max(problem.loads.size, 10 * getattr(problem.routing, "size", 0)) <= _SMALL
     with one_thread() if solver == "auto" and small else nullcontext():
         if any(free):
             from srrm.central._weights import choose_weights
@@ -153,8 +168,7 @@ def _solve(
             problem, rough = choose_weights(problem, *free)
             if solver == "auto" and start is None:
                 start = rough
-        steps = import_module(f"srrm.central._{solver}").steps
-        setup = Setup(stopping.tol, rank, seed, start, delta, c)
+        setup = Setup(stopping.tol, rank, seed, start, options)
         if any(free):
             from srrm.central._offsets import run_within_rounding
 

@@ -14,19 +14,19 @@ from srrm._kernels.jit import in_parallel
 from srrm._kernels.products import Routes, add_product
 from srrm._numerics._linalg import by_columns, ridge_rows
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
 from srrm.central._factored import by_time, cost, l1_weight
 from srrm.central._setup import Setup
-from srrm.problem import Problem
 
 _BLOCK = 256  # flows
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     """Yield iterates. The history gains ``cost``, the value of (P3)."""
     cut = l1_weight(problem, "bcd")
     left, right, sparse = setup.factored_start(problem)
-    routes, sparse = Routes(problem._routing), np.ascontiguousarray(sparse.T)
+    routes, sparse = Routes(problem.routing), np.ascontiguousarray(sparse.T)
     loads, by_bin = by_time(problem)
     by_link = None if by_bin is None else by_bin.T
     nominal = loads - routes.to_links(sparse)  # P_Ω(Y − RA)
@@ -99,7 +99,7 @@ class _DensePass:
 
 
 def _extras(
-    problem: Problem, nominal: Array, left: Array, right: Array, sparse: Array
+    problem: Model, nominal: Array, left: Array, right: Array, sparse: Array
 ) -> dict[str, float]:
-    residual = problem._masked(nominal.T - left @ right.T)
+    residual = problem.masked(nominal.T - left @ right.T)
     return {"cost": cost(problem, residual, left, right, sparse)}

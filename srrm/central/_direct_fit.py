@@ -7,17 +7,17 @@ import numpy as np
 from srrm._kernels import huber
 from srrm._kernels.jit import in_parallel
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
 from srrm.central import _sweeps
 from srrm.central._fit import VECTOR_SPEED, Fit
-from srrm.problem import Problem
 
 
 class DirectFit(Fit):
     """The fit without routing. The problem is then symmetric, and P spans its short side."""
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem, transposed=problem._loads.shape[0] >= problem._loads.shape[1])
+    def __init__(self, problem: Model) -> None:
+        super().__init__(problem, transposed=problem.loads.shape[0] >= problem.loads.shape[1])
 
     def first_steps(self, tol: float) -> Iterator[Iterate]:
         yield from _sweeps.steps(self, tol)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
-from srrm.problem import Problem
 
 
-def l1_weight(problem: Problem, solver: str) -> float:
+def l1_weight(problem: Model, solver: str) -> float:
     """Return the weight of ‖A‖₁, or refuse a penalty that couples the time steps."""
     if problem.penalty.rows:
         raise ValueError(
@@ -15,14 +15,14 @@ def l1_weight(problem: Problem, solver: str) -> float:
     return (problem.lam_sparse or 0.0) * problem.penalty.cells
 
 
-def by_time(problem: Problem) -> tuple[Array, Array | None]:
+def by_time(problem: Model) -> tuple[Array, Array | None]:
     """Return Yᵀ, and its observed cells as ones and zeros, or None for all."""
-    loads, seen = np.ascontiguousarray(problem._loads.T), problem._observed
+    loads, seen = np.ascontiguousarray(problem.loads.T), problem.observed
     return loads, None if seen is None else np.ascontiguousarray(seen.T, np.float64)
 
 
-def cost(problem: Problem, residual: Array, left: Array, right: Array, sparse: Array) -> float:
+def cost(problem: Model, residual: Array, left: Array, right: Array, sparse: Array) -> float:
     """Return the objective with (‖P‖² + ‖Q‖²)/2 in place of ‖X‖_*."""
     ridge = problem.lam_rank * (np.vdot(left, left) + np.vdot(right, right))
-    penalty = (problem.lam_sparse or 0) * problem.penalty._value(sparse.T)
+    penalty = (problem.lam_sparse or 0) * problem.penalty.value(sparse.T)
     return float((np.vdot(residual, residual) + ridge) / 2 + penalty)

@@ -12,25 +12,28 @@ import numpy as np
 from srrm._kernels.products import Routes
 from srrm._numerics._linalg import column_norms, dense, ridge_rows
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array, Matrix
+from srrm._userdata import _checks
 from srrm.central._factored import by_time, cost
 from srrm.central._setup import Setup
-from srrm.problem import Problem
+
+OPTIONS = {"c": _checks.positive}  # the penalty on A − B
 
 
-def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
+def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     """Yield iterates, whose sparse part is B.
 
     The history gains ``cost``, the value of (1) at B, and ``cost_at_a``, its value at A.
     """
-    if problem._observed is not None or problem.lam_sparse is None:
+    if problem.observed is not None or problem.lam_sparse is None:
         raise ValueError(
             "solver='factored_admm' needs a sparse part and data without missing cells. "
             "Use solver='auto' or 'best_response'."
         )
     left, _, sparse = setup.factored_start(problem)
-    routing, routes, loads = problem._routing, Routes(problem._routing), by_time(problem)[0]
-    c = setup.c or _typical_square(routing)
+    routing, routes, loads = problem.routing, Routes(problem.routing), by_time(problem)[0]
+    c = setup.options.get("c") or _typical_square(routing)
     inverse = _inverse(routing, c)
     point = np.ascontiguousarray(sparse.T)  # A + Π/c
     nominal = loads - routes.to_links(point)  # Y − RA
@@ -41,7 +44,7 @@ def steps(problem: Problem, setup: Setup) -> Iterator[Iterate]:
         point += dual
     while True:
         right = ridge_rows(nominal, None, left, problem.lam_rank)
-        sparse = np.ascontiguousarray(problem._prox_sparse(point.T, 1 / c).T)  # B
+        sparse = np.ascontiguousarray(problem.prox_sparse(point.T, 1 / c).T)  # B
         left = ridge_rows(nominal.T, None, right, problem.lam_rank)
         nominal = right @ left.T
         residual = loads - nominal
@@ -75,7 +78,7 @@ def _inverse(routing: Matrix | None, c: float) -> Array:
 
 
 def _extras(
-    problem: Problem, left: Array, right: Array, at_b: tuple[Array, ...], at_a: tuple[Array, ...]
+    problem: Model, left: Array, right: Array, at_b: tuple[Array, ...], at_a: tuple[Array, ...]
 ) -> dict[str, float]:
     (residual, sparse), (residual_at_a, point, dual) = at_b, at_a
     return {

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
-from srrm.problem import Problem
 
 VECTOR_SPEED = 4  # of a loop over a whole column, beside one over scattered cells
 
@@ -24,15 +24,15 @@ class TooDenseError(Exception):
 class Fit(ABC):
     """Holds the last fit, from which the next one starts. Arrays have time in rows."""
 
-    def __init__(self, problem: Problem, transposed: bool = False) -> None:
-        observed = problem._observed
+    def __init__(self, problem: Model, transposed: bool = False) -> None:
+        observed = problem.observed
         self.transposed = transposed
-        self.loads = np.ascontiguousarray(problem._loads if transposed else problem._loads.T)
+        self.loads = np.ascontiguousarray(problem.loads if transposed else problem.loads.T)
         if observed is None:
             self.observed = np.ones(self.loads.shape, np.bool_)
         else:
             self.observed = np.ascontiguousarray(observed if transposed else observed.T)
-        self.n_observed = problem._n_observed
+        self.n_observed = problem.n_observed
         self.lam_rank, self.lam_sparse = problem.lam_rank, problem.lam_sparse or np.inf
         n_bins, n_links = self.loads.shape
         self.basis, self.weights = np.zeros((n_links, 0)), np.zeros((n_bins, 0))
@@ -53,6 +53,9 @@ class Fit(ABC):
     def move_to(self, basis: Array, weights: Array) -> None:
         """Start the next fit from X = ``basis @ weights.T``, of any rank."""
         self.basis, self.weights = basis, np.array(weights, order="C")
+
+    def hold(self, sparse: Array) -> None:  # noqa: B027
+        """Start the next fit from this A, if the fit has to search for its anomalies."""
 
     def factors(self) -> tuple[Array, Array]:
         """Return P and Q, as the problem is oriented."""

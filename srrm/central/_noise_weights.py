@@ -16,10 +16,10 @@ import numpy as np
 
 from srrm._numerics._linalg import column_norms, factored_singular_values
 from srrm._numerics._loop import Stopping, run
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
-from srrm.problem import Problem
 from srrm.result import Result
 
 _EDGE = 0.8  # share of the noise spectrum's upper half that lam_rank clears
@@ -47,7 +47,7 @@ def _is_lopsided(factor: Array, strengths: Array, used: Mask) -> bool:
     return bool(loud > _LOPSIDED * quiet)
 
 
-def solve_roughly(problem: Problem, start: Result | None, tol: float = _ROUGH) -> Result:
+def solve_roughly(problem: Model, start: Result | None, tol: float = _ROUGH) -> Result:
     """Return an answer that is good enough to judge the weights by."""
     steps = _auto.steps(problem, Setup(tol, start=start))
     return run(problem, steps, Stopping(tol, 100, warn=False))
@@ -57,18 +57,18 @@ def solve_roughly(problem: Problem, start: Result | None, tol: float = _ROUGH) -
 class NoiseSearch:
     """The search for a problem's free weights. It takes no noise below ``least_noise``."""
 
-    problem: Problem
+    problem: Model
     free_rank: bool
     free_sparse: bool
     least_noise: float
     path: list[tuple[float, int]] = field(default_factory=list, init=False)  # noise, X's rank
 
-    def weighted(self, noise: float, pull: float) -> Problem:
+    def weighted(self, noise: float, pull: float) -> Model:
         """Return the problem weighted for noise of this size."""
-        problem, shape = self.problem, self.problem._loads.shape
+        problem, shape = self.problem, self.problem.loads.shape
         edge = np.sqrt(self.share) * (np.sqrt(max(shape)) + _EDGE * np.sqrt(min(shape)))
         route = np.sqrt(np.mean(self.route_norms**2)) or 1.0
-        return problem._reweighted(
+        return problem.reweighted(
             float(noise * edge) if self.free_rank else problem.lam_rank,
             float(noise * pull * route) if self.free_sparse else problem.lam_sparse,
         )
@@ -84,20 +84,20 @@ class NoiseSearch:
         values = factored_singular_values(*rough._factors)
         strengths = values / (values + rough.lam_rank)
         rank = float(strengths.sum())
-        if problem._routing is not None and rank > max(0.6 * self.share * short, _FEW):
+        if problem.routing is not None and rank > max(0.6 * self.share * short, _FEW):
             return True
         most = short / 3
         # With routing and missing cells, X takes in more directions even if the noise is even.
-        if settled and problem._routing is None:
+        if settled and problem.routing is None:
             most = self.share * min(short / 6, 2 * np.sqrt(short))
         if problem.penalty.rows or rank <= max(most, _FEW):
             return False
         tail = np.append(values, 0)[int(rank / 2) :] + rough.lam_rank
         if (tail[:-1] > _CLIFF * tail[1:]).any():
             return False  # most of the directions stand clear of the noise
-        sides = rough._factors if problem._routing is None else rough._factors[:1]
+        sides = rough._factors if problem.routing is None else rough._factors[:1]
         return any(
-            _is_lopsided(factor, strengths, np.asarray(problem._loads.any(axis=1 - side)))
+            _is_lopsided(factor, strengths, np.asarray(problem.loads.any(axis=1 - side)))
             for side, factor in enumerate(sides)
         )
 
@@ -112,7 +112,7 @@ class NoiseSearch:
                 break  # X would go on to absorb every link, and the noise would seem to vanish
             left = self.noise_left(rough)
             unknowns = rank * (sum(rough.low_rank.shape) - rank) + np.count_nonzero(rough.sparse)
-            if unknowns > self.problem._n_observed and left > noise / 2:
+            if unknowns > self.problem.n_observed and left > noise / 2:
                 break  # the answer fits every cell, so the residual no longer shows the noise
             guess = left if last is None else _extrapolate(*last, noise, left)
             last, noise = (noise, left), max(guess, self.least_noise)
@@ -138,15 +138,15 @@ class NoiseSearch:
 
     def noise_left(self, rough: Result) -> float:
         """Estimate the noise from the residual, less the part that shrinkage put there."""
-        problem, (n_links, n_bins) = self.problem, self.problem._loads.shape
-        energy = np.linalg.norm(problem._residual(rough.low_rank, rough.sparse)) ** 2
+        problem, (n_links, n_bins) = self.problem, self.problem.loads.shape
+        energy = np.linalg.norm(problem.residual(rough.low_rank, rough.sparse)) ** 2
         # With missing cells, faint directions count in part: in full, the estimate would run away.
         values = factored_singular_values(*rough._factors)
         values = values[values > 0]
         rank = float(np.sum(values / (values + (1 / self.share - 1) * rough.lam_rank)))
         shrinkage = rank * rough.lam_rank**2 / self.share
-        freedom = max(problem._n_observed - rank * (n_links + n_bins - rank), 1)
-        plain = energy / problem._n_observed
+        freedom = max(problem.n_observed - rank * (n_links + n_bins - rank), 1)
+        plain = energy / problem.n_observed
         return float(np.sqrt(np.clip((energy - shrinkage) / freedom, _LEAST**2 * plain, plain)))
 
     def description(self, rough: Result, noise: float) -> float:
@@ -163,10 +163,10 @@ class NoiseSearch:
 
     @cached_property
     def share(self) -> float:
-        return self.problem._n_observed / self.problem._loads.size
+        return self.problem.n_observed / self.problem.loads.size
 
     @cached_property
     def route_norms(self) -> Array:
         """The norm of each flow's route over the links that are observed, on average."""
-        routing = self.problem._routing
+        routing = self.problem.routing
         return np.ones(1) if routing is None else np.sqrt(self.share) * column_norms(routing)

@@ -4,17 +4,15 @@ They add one direction to X and say nothing of the noise, so the weights are cho
 them. The problem that is solved keeps them, and with them their rounding error.
 """
 
-import copy
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from srrm._numerics._loop import Iterate, Stopping, run, warn
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
-from srrm.problem import Problem
 from srrm.result import Result
 
 _DWARFS = 30.0  # the data over what is left without its levels; real traffic has under 10
@@ -24,27 +22,16 @@ _LAST_TRIES = 60  # iterations, beyond as many again, once the gap is down to th
 Factors = tuple[Array, Array]  # P and Q of a matrix PQᵀ
 
 
-def with_loads(problem: Problem, loads: Array, bins: Any = slice(None)) -> Problem:
-    """Return the problem for these time ``bins`` of other ``loads``, with the same gaps."""
-    other = copy.copy(problem)
-    if problem._observed is not None:
-        other._observed = np.ascontiguousarray(problem._observed[:, bins])
-    other._loads = other._masked(np.array(loads[:, bins], order="C"))
-    for cached in ("_n_observed", "_scale"):
-        vars(other).pop(cached, None)
-    return other
-
-
-def without_levels(problem: Problem) -> tuple[Problem, Factors | None]:
+def without_levels(problem: Model) -> tuple[Model, Factors | None]:
     """Take out the mean of each row, or else of each column, if those dwarf the rest."""
-    loads, seen = problem._loads, problem._observed
+    loads, seen = problem.loads, problem.observed
     for axis in (1, 0):
         counts = loads.shape[axis] if seen is None else np.maximum(seen.sum(axis), 1)
         means, ones = (loads.sum(axis) / counts)[:, None], np.ones((loads.shape[axis], 1))
         if np.sum(counts * means[:, 0] ** 2) < (1 - _DWARFS**-2) * np.vdot(loads, loads):
             continue
-        rest = with_loads(problem, loads - (means if axis else means.T))
-        if np.abs(rest._loads).max() > 1e-14 * np.abs(loads).max():  # else the levels are all
+        rest = problem.with_loads(loads - (means if axis else means.T))
+        if np.abs(rest.loads).max() > 1e-14 * np.abs(loads).max():  # else the levels are all
             return rest, (means, ones) if axis else (ones, means)
     return problem, None
 
@@ -64,11 +51,11 @@ def _added(*terms: Factors) -> Factors:
     return left @ u * np.sqrt(values), right @ turn.T * np.sqrt(values)
 
 
-def run_within_rounding(problem: Problem, steps: Iterator[Iterate], stopping: Stopping) -> Result:
+def run_within_rounding(problem: Model, steps: Iterator[Iterate], stopping: Stopping) -> Result:
     """Run a solver; if the levels' rounding error bars the tolerance, end early and say so."""
     # The proof needs the residual, which is small beside the data, to a relative error of tol.
-    residual = problem.lam_rank / np.sqrt(max(problem._loads.shape))
-    least_gap = _ROUNDINGS * np.finfo(float).eps * float(np.abs(problem._loads).max() / residual)
+    residual = problem.lam_rank / np.sqrt(max(problem.loads.shape))
+    least_gap = _ROUNDINGS * np.finfo(float).eps * float(np.abs(problem.loads).max() / residual)
     if not 0 < stopping.tol < least_gap or (rest := without_levels(problem)[0]) is problem:
         return run(problem, steps, stopping)
 
@@ -91,7 +78,7 @@ def run_within_rounding(problem: Problem, steps: Iterator[Iterate], stopping: St
     if barred and not result.converged:
         warn(
             f"Stopped with a duality gap of {result.gap:.2g}, above tol={stopping.tol:g}. The "
-            f"data's levels are {problem._scale / rest._scale:.0e} times its variation, so "
+            f"data's levels are {problem.scale / rest.scale:.0e} times its variation, so "
             "rounding error limits the proof. Subtract the levels, or raise tol."
         )
     return result

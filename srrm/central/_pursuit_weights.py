@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from srrm._numerics._linalg import column_norms
+from srrm._numerics._model import Model
 from srrm.central._noise_weights import NoiseSearch, solve_roughly
-from srrm.problem import Problem
 from srrm.result import Result
 
 # These two were chosen on abilene2003, for the mean detection rate under three label sets.
@@ -22,18 +22,18 @@ _MOST_SOLVES = 6
 _ROUGH = 2e-2  # only the rank is read
 
 
-def pursuit_weighted(problem: Problem, size: float, free_sparse: bool) -> Problem:
+def pursuit_weighted(problem: Model, size: float, free_sparse: bool) -> Model:
     """Return the problem with lam_rank = ``size``·√long, and lam_sparse in proportion if free."""
-    routing = problem._routing
+    routing = problem.routing
     route = 1.0 if routing is None else float(np.sqrt(np.mean(column_norms(routing) ** 2))) or 1.0
     lam_sparse = _RATIO * route * size if free_sparse else problem.lam_sparse
-    return problem._reweighted(size * math.sqrt(max(problem._loads.shape)), lam_sparse)
+    return problem.reweighted(size * math.sqrt(max(problem.loads.shape)), lam_sparse)
 
 
 def pursuit_size(search: NoiseSearch) -> tuple[float, Result]:
     """Take over from a ``search`` that found no noise: find the size that gives the target rank."""
     problem, free_sparse, least = search.problem, search.free_sparse, search.least_noise
-    short = min(problem._loads.shape)
+    short = min(problem.loads.shape)
     target = min(_RANK * math.sqrt(short), short / 3)
     # At its higher ratio, the search had about twice the rank for the same size.
     size = min(search.path, key=lambda step: abs(step[1] - 2 * target))[0]

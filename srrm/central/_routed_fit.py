@@ -13,11 +13,11 @@ from srrm._kernels.active_set import Routes
 from srrm._kernels.jit import in_parallel
 from srrm._numerics._linalg import by_columns, dense
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array, Indices, Matrix
 from srrm.central import _warm_up
 from srrm.central._curvature import inverse_hessian
 from srrm.central._fit import VECTOR_SPEED, Fit, TooDenseError
-from srrm.problem import Problem
 
 # A time step with more anomalous flows than this is too dense for active sets.
 _MOST_ACTIVE = 800
@@ -36,15 +36,15 @@ _SHARE_FROM, _SHARE_WORK, _SHARE_DENSE_FROM, _MOST_SHARED_FLOWS = 100, 2e8, 8, 7
 class RoutedFit(Fit):
     """The fit with routing: a lasso for each step, on its few active flows."""
 
-    def __init__(self, problem: Problem, most_active: int = _MOST_ACTIVE) -> None:
+    def __init__(self, problem: Model, most_active: int = _MOST_ACTIVE) -> None:
         super().__init__(problem)
-        self.routing: Matrix = problem._routing
+        self.routing: Matrix = problem.routing
         self.routes = self._routes(self.routing)
-        self.n_flows = problem._sparse_shape[0]
+        self.n_flows = problem.sparse_shape[0]
         self.candidates = np.arange(self.n_flows, dtype=np.uint32)[None]
         shape = (len(self.loads), min(len(self.basis), self.n_flows, most_active))
         self.active, self.values = np.zeros(shape, np.uint32), np.zeros(shape)
-        self.can_share = problem._observed is None
+        self.can_share = problem.observed is None
         self._shared: Any = None
 
     def _routes(self, routing: Matrix) -> Routes:
@@ -147,12 +147,12 @@ class RoutedFit(Fit):
 class ScreenedFit(RoutedFit):
     """A routed fit over a working set of flows for each step, renewed by `screen`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Model) -> None:
         super().__init__(problem)
         self.candidates = np.full((1, 1), self.n_flows, np.uint32)
         # Single precision is twice as fast, and enough to rank flows.
         self._unit = float(np.abs(self.routes[2]).max())
-        self._routing = (np.asarray(problem._routing) / self._unit).astype(np.float32)
+        self._routing = (np.asarray(problem.routing) / self._unit).astype(np.float32)
         self.can_share &= self.n_flows <= min(2 * len(self.loads), _MOST_SHARED_FLOWS)
 
     def first_steps(self, tol: float) -> Iterator[Iterate]:
@@ -189,8 +189,8 @@ class ScreenedFit(RoutedFit):
         return starts, np.tile(np.arange(n_links, dtype=np.uint32), n_flows), routing.T.ravel()
 
 
-def routed_fit(problem: Problem) -> RoutedFit:
+def routed_fit(problem: Model) -> RoutedFit:
     """Return the fit that suits the problem's routing."""
-    routing: Matrix = problem._routing
+    routing: Matrix = problem.routing
     large = not issparse(routing) and np.count_nonzero(routing) >= _SCREEN_FROM
     return ScreenedFit(problem) if large else RoutedFit(problem)

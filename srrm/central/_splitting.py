@@ -8,8 +8,8 @@ from scipy.sparse import eye_array, issparse
 
 from srrm._numerics._linalg import short_gram, shrink_singular_values
 from srrm._numerics._loop import Iterate
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array
-from srrm.problem import Problem
 
 _DENSE_INVERSE_UP_TO = 4000
 # A's step over X's, for a routing whose singular values have a mean square of 1.
@@ -19,7 +19,7 @@ _SPARSE_STEP = 4.0
 class Splitting(ABC):
     """The map for one ``step``, which is 1/ρ for the penalty ρ of the augmented Lagrangian."""
 
-    def __init__(self, problem: Problem, step: float) -> None:
+    def __init__(self, problem: Model, step: float) -> None:
         self.problem, self.step = problem, step
 
     @abstractmethod
@@ -31,9 +31,9 @@ class Splitting(ABC):
         """Return the map's change to ``state``, the answer there, and the multiplier."""
 
 
-def splitting(problem: Problem, step: float) -> Splitting:
+def splitting(problem: Model, step: float) -> Splitting:
     """Return the map that suits the problem."""
-    return _Direct(problem, step) if problem._routing is None else _Routed(problem, step)
+    return _Direct(problem, step) if problem.routing is None else _Routed(problem, step)
 
 
 class _Direct(Splitting):
@@ -47,19 +47,19 @@ class _Direct(Splitting):
         left, right = shrink_singular_values(state, step * problem.lam_rank)
         low_rank = left @ right.T
         change = low_rank - state
-        multiplier = problem._loads - low_rank
+        multiplier = problem.loads - low_rank
         multiplier -= change
         multiplier *= 1 / (1 + step)
-        problem._masked(multiplier)
+        problem.masked(multiplier)
         if problem.lam_sparse is not None and problem.penalty.rows:
-            multiplier -= problem._prox_sparse(multiplier, 1)
+            multiplier -= problem.prox_sparse(multiplier, 1)
         elif problem.lam_sparse is not None:
             cut = problem.lam_sparse * problem.penalty.cells
             multiplier.clip(-cut, cut, out=multiplier)
         change += step * multiplier
 
         def best_sparse() -> Array:
-            return problem._prox_sparse(problem._masked(problem._loads - low_rank), 1)
+            return problem.prox_sparse(problem.masked(problem.loads - low_rank), 1)
 
         return change, Iterate(left, right, best_sparse), multiplier
 
@@ -70,9 +70,9 @@ class _Routed(Splitting):
     The state stacks X, E and A, each divided by the root of its own step.
     """
 
-    def __init__(self, problem: Problem, step: float) -> None:
+    def __init__(self, problem: Model, step: float) -> None:
         super().__init__(problem, step)
-        routing = problem._routing
+        routing = problem.routing
         assert routing is not None
         n_links, n_flows = routing.shape
         self.cuts = [n_links, 2 * n_links]
@@ -84,8 +84,8 @@ class _Routed(Splitting):
 
     def state(self, low_rank: Array, sparse: Array, multiplier: Array) -> Array:
         problem = self.problem
-        parts = (low_rank, problem._loads - low_rank - problem._to_links(sparse), sparse)
-        pulls = (multiplier, multiplier, problem._to_flows(multiplier))
+        parts = (low_rank, problem.loads - low_rank - problem.to_links(sparse), sparse)
+        pulls = (multiplier, multiplier, problem.to_flows(multiplier))
         return np.vstack(
             [x / root + root * pull for x, pull, root in zip(parts, pulls, self.roots, strict=True)]
         )
@@ -94,23 +94,23 @@ class _Routed(Splitting):
         problem, steps = self.problem, self.steps
         points = [r * z for r, z in zip(self.roots, np.split(state, self.cuts), strict=True)]
         left, right = shrink_singular_values(points[0], steps[0] * problem.lam_rank)
-        error = points[1] - problem._masked(points[1] * (steps[1] / (1 + steps[1])))
-        parts = (left @ right.T, error, problem._prox_sparse(points[2], steps[2]))
+        error = points[1] - problem.masked(points[1] * (steps[1] / (1 + steps[1])))
+        parts = (left @ right.T, error, problem.prox_sparse(points[2], steps[2]))
         for point, part in zip(points, parts, strict=True):
             point -= part
         mirrored = parts[0] - points[0] + parts[1] - points[1]
-        mirrored += problem._to_links(parts[2] - points[2])
-        multiplier = self.solve(problem._loads - mirrored)
-        pulls = (multiplier, multiplier, problem._to_flows(multiplier))
+        mirrored += problem.to_links(parts[2] - points[2])
+        multiplier = self.solve(problem.loads - mirrored)
+        pulls = (multiplier, multiplier, problem.to_flows(multiplier))
         change = np.vstack(
             [r * pull - z / r for r, pull, z in zip(self.roots, pulls, points, strict=True)]
         )
         return change, Iterate(left, right, parts[2]), multiplier
 
 
-def _coupling_solver(problem: Problem, shift: float, weight: float) -> Callable[[Array], Array]:
+def _coupling_solver(problem: Model, shift: float, weight: float) -> Callable[[Array], Array]:
     """Return multiplication by (shift·I + weight·RRᵀ)⁻¹, by Woodbury's identity if R is tall."""
-    routing = problem._routing
+    routing = problem.routing
     assert routing is not None
     gram = weight * short_gram(routing)
     size = gram.shape[0]

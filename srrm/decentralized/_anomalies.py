@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from srrm._numerics._linalg import by_columns
+from srrm._numerics._sparsity import Sparsity
 from srrm._numerics._types import Array
 from srrm._transport import Message, MostlyZero, Transport
 from srrm.decentralized import _kernels
 from srrm.decentralized._copies import Copies, Steps
 from srrm.decentralized._stateful import Stateful
-from srrm.penalties import Penalty
 
 
 class NoAnomalies(Stateful):
@@ -61,7 +61,7 @@ class OwnOutliers(NoAnomalies):
         _kernels.remove_outliers(self.loads, self.mask, left, right, self.cuts, self.cleaned)
 
     def cost(self) -> tuple[float, float]:
-        return Penalty(*self._cuts)._value(self.loads - self.cleaned), self._unready
+        return Sparsity(*self._cuts).value(self.loads - self.cleaned), self._unready
 
 
 class SharedAnomalies(NoAnomalies):
@@ -117,7 +117,7 @@ class SharedAnomalies(NoAnomalies):
         """B_n fits the agent's loads, so R_n(B_n − A_n) is what agreement would cost it."""
         apart = self._gram @ self._offset
         discord = float(np.vdot(apart, apart)) / 2 + self._unready
-        return Penalty(*self._cuts)._value(self._sparse), discord
+        return Sparsity(*self._cuts).value(self._sparse), discord
 
     def update(self, left: Array, right: Array, inbox: list[Message]) -> None:
         if not self._pooled:

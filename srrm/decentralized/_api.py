@@ -18,7 +18,7 @@ from srrm.decentralized._operate import operate
 from srrm.decentralized._result import NetworkResult, NetworkState
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, make_agents, rows_by_agent
-from srrm.penalties import Penalty, _as_penalty
+from srrm.penalties import Penalty
 
 Callback = Callable[[NetworkState], bool | None]
 
@@ -108,7 +108,7 @@ def decompose(
     """
     lam_rank = _checks.positive("lam_rank", lam_rank)
     lam_sparse = _checks.positive("lam_sparse", lam_sparse)
-    judge = Judge(_checks.as_routing(routing), lam_rank, lam_sparse, _as_penalty(penalty))
+    judge = Judge(_checks.as_routing(routing), lam_rank, lam_sparse, penalty)
     return _solve(data, judge, graph, owner, rank, c, mu, Control.of(locals()))
 
 
@@ -136,7 +136,7 @@ def complete(
     checkpoint_every: int = 1000,
 ) -> NetworkResult:
     """Solve the problem of `srrm.complete` by DMC, Algorithm 4. See `decompose`."""
-    judge = Judge(None, _checks.positive("lam_rank", lam_rank), None, _as_penalty("l1"))
+    judge = Judge(None, _checks.positive("lam_rank", lam_rank), None, "l1")
     return _solve(data, judge, graph, owner, rank, c, mu, Control.of(locals()))
 
 

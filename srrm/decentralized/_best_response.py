@@ -23,7 +23,6 @@ from srrm.decentralized._result import NetworkResult
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, rows_by_agent
 from srrm.decentralized._tree import AllSum, SplitError
-from srrm.penalties import _as_penalty
 from srrm.problem import Score
 from srrm.result import Result
 
@@ -66,7 +65,7 @@ def best_response(
     `srrm.decentralized.decompose`.
     """
     weights = _checks.positive("lam_rank", lam_rank), _checks.positive("lam_sparse", lam_sparse)
-    judge = Judge(_checks.as_routing(routing), *weights, _as_penalty("l1"))
+    judge = Judge(_checks.as_routing(routing), *weights, "l1")
     rank, control = _checks.count("rank", rank), Control.of(locals())
     delta = None if delta is None else _checks.at_least_zero("delta", delta)
     with control.connect(graph) as transport:
@@ -195,7 +194,7 @@ class _Nodes:
     def advice(self, result: Result) -> str:
         return "Raise max_iter or tol."
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         blocks = {n: _residual(part) for n, part in self.parts.items()}
         residual = collect(self.transport, self.rows, blocks)
         return self.judge.score((left, right), sparse, residual, np.nan_to_num(residual))

@@ -165,7 +165,7 @@ class Team:
     def collect(self, blocks: dict[int, Array]) -> Array:
         return collect(self.transport, self.rows, blocks)
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         routing = self.judge.routing
         fitted = left @ right.T
         fitted += sparse if routing is None else routing @ sparse

@@ -98,7 +98,7 @@ class _Unobserved:
     def __init__(self, observer: Observer) -> None:
         self.lam_rank, self.lam_sparse = observer.lam_rank, observer.lam_sparse
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         return Score(0.0, np.nan, np.nan)
 
 

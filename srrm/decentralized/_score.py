@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from srrm._numerics._linalg import by_columns, factored_singular_values, spectral_norm
+from srrm._numerics._sparsity import Sparsity
 from srrm._numerics._types import Array, Matrix
 from srrm.decentralized._clip import beyond
 from srrm.decentralized._kernels import trim_flows
@@ -23,9 +24,13 @@ class Judge:
     """Keeps the best lower bound on the optimal cost that the run has given."""
 
     def __init__(
-        self, routing: Matrix | None, lam_rank: float, lam_sparse: float | None, penalty: Penalty
+        self,
+        routing: Matrix | None,
+        lam_rank: float,
+        lam_sparse: float | None,
+        penalty: str | Penalty,
     ) -> None:
-        self.routing, self.penalty = routing, penalty
+        self.routing, self.penalty = routing, Sparsity.of(penalty)
         self.lam_rank, self.lam_sparse = lam_rank, lam_sparse
         self.bound = 0.0
 
@@ -43,7 +48,7 @@ class Judge:
         objective = float(np.vdot(residual, residual)) / 2
         objective += self.lam_rank * float(factored_singular_values(*factors).sum())
         if self.lam_sparse is not None:
-            objective += self.lam_sparse * self.penalty._value(sparse)
+            objective += self.lam_sparse * self.penalty.value(sparse)
         if not (np.isfinite(objective) and np.isfinite(np.vdot(own, own))):
             return Score(np.inf, np.inf, np.inf)
         certificate = _largest_singular_value(residual) / self.lam_rank
@@ -55,7 +60,7 @@ class Judge:
         overlap = np.vdot(point, residual) + np.vdot(factors[0], point @ factors[1])  # with Y
         if self.lam_sparse is not None:
             flows = point if self.routing is None else self.routing.T @ point
-            excess = max(excess, self.penalty._dual_norm(flows) / self.lam_sparse)
+            excess = max(excess, self.penalty.dual_norm(flows) / self.lam_sparse)
             overlap += np.vdot(flows, sparse)
         # Shrunk until it meets both norm bounds, any such point is one of the dual problem.
         shrink = 1 / max(excess, 1)
@@ -71,7 +76,7 @@ class Judge:
             if self.lam_sparse is None:
                 continue
             if self.routing is None:
-                point -= self.penalty._prox(point, self.lam_sparse)
+                point -= self.penalty.prox(point, self.lam_sparse)
             else:
                 cuts = (self.lam_sparse * self.penalty.cells, self.lam_sparse * self.penalty.rows)
                 for _ in range(_SWEEPS):

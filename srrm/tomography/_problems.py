@@ -36,7 +36,7 @@ class Convex:
             self.lam_rank * np.vdot(left, left) + self.lam_anomalies * np.abs(sparse).sum()
         )
 
-    def _excess(self, multiplier: Array) -> tuple[float, float]:
+    def excess(self, multiplier: Array) -> tuple[float, float]:
         """Return how many times ``multiplier`` exceeds its spectral bound, and its worst one."""
         spread = self.data.spread(multiplier)
         spectral = spectral_norm(spread) / self.lam_rank
@@ -80,10 +80,10 @@ class Exact(Convex):
     def _repair(self, traffic: Array) -> Array:
         return self.data.spread(self._solve(self.data.misfit(traffic)))
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         if self.multiplier is not self._bounded:
             self._bounded = self.multiplier
-            self._certificate, excess = self._excess(self.multiplier)
+            self._certificate, excess = self.excess(self.multiplier)
             if excess:
                 overlap = np.vdot(self.data.spread(self.multiplier), self.least_norm)
                 self._bound = max(self._bound, float(overlap) / excess)
@@ -121,7 +121,7 @@ class Noisy(Convex):
     def start_from(self, traffic: Array) -> None:
         """Take the multiplier from the residual of the traffic X + A."""
         residual = self.misfit(traffic)[0]
-        self.multiplier = residual / max(self._excess(residual)[1], 1)
+        self.multiplier = residual / max(self.excess(residual)[1], 1)
 
     def misfit(self, traffic: Array) -> tuple[Array, Array]:
         """Return the residual and the best outliers, for the traffic X + A."""
@@ -131,13 +131,13 @@ class Noisy(Convex):
         residual = np.clip(misfit, -self.lam_outliers, self.lam_outliers)
         return residual, misfit - residual
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         residual, outliers = self.misfit(left @ right.T + sparse)
         # Where there is an outlier, the residual is its weight, with its sign.
         fit = float(np.vdot(residual, residual) / 2 + np.vdot(residual, outliers))
-        certificate, excess = self._excess(residual)
+        certificate, excess = self.excess(residual)
         points = residual / max(excess, 1), self._within_bounds(self.multiplier)
-        bound = max(self._dual(point) for point in points)
+        bound = max(self.dual(point) for point in points)
         return Score._from_bound(fit + self._penalty(left, sparse), bound, certificate)
 
     def _within_bounds(self, multiplier: Array) -> Array:
@@ -152,5 +152,5 @@ class Noisy(Convex):
         scales: Array = 1 / np.maximum(excess, 1)
         return multiplier * (scales / max(spectral_norm(spread * scales) / self.lam_rank, 1))
 
-    def _dual(self, point: Array) -> float:
+    def dual(self, point: Array) -> float:
         return float(np.vdot(point, self.data.values) - np.vdot(point, point) / 2)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import srrm
+from srrm._numerics._model import Model
 from srrm.central import _routed_fit, _warm_up
 from srrm.central._routed_fit import RoutedFit, ScreenedFit
 from tests.oracle import small_problem
@@ -23,7 +24,7 @@ def test_shared_fits_are_optimal_from_any_start(shared, kind, lam_sparse):
     rng = np.random.default_rng(0)
     mixes = base @ (rng.random((base.shape[1], 120)) < 0.15)  # more than one search can list
     routing = np.hstack([base, base[:, :4], -base[:, :2], mixes, np.zeros((8, 1))])
-    fit = kind(srrm.Problem(loads, routing, lam_rank=0.5, lam_sparse=lam_sparse))
+    fit = kind(Model(loads, routing, lam_rank=0.5, lam_sparse=lam_sparse))
     for rank in (0, 3, 3, 1):
         if rank == 1:  # most of these flows depend on the others
             fit.hold(rng.normal(size=(routing.shape[1], 150)))
@@ -49,7 +50,7 @@ def test_the_warm_up_nears_the_optimum_and_the_exact_fits_prove_it(shared, monke
     direct = srrm.decompose(loads, routing, **weights)
     monkeypatch.setattr(_warm_up, "_LARGE", 0)
     monkeypatch.setattr(_warm_up, "_CROWDED", 1)
-    problem = srrm.Problem(loads, routing, **weights)
+    problem = Model(loads, routing, **weights)
     *_, last = RoutedFit(problem).first_steps(1e-6)
     assert problem.score(last.left @ last.right.T, last.sparse).objective < 1.02 * direct.objective
     warmed = srrm.decompose(loads, routing, **weights)

@@ -12,6 +12,7 @@ from numba.extending import is_jitted
 
 import srrm
 from srrm._kernels import jit
+from srrm._numerics._model import Model
 from srrm.central._direct_fit import DirectFit
 from srrm.central._routed_fit import RoutedFit
 from tests.oracle import small_problem
@@ -25,7 +26,7 @@ def test_fits_are_optimal_on_degenerate_routings(routed, missing, lam_sparse):
     mixes = base[:, :5] + base[:, 5:10], (base[:, :5] + base[:, 5:10]) / 2
     routing = np.hstack([base, base[:, :4], -base[:, :2], *mixes, np.zeros((8, 1))])
     routing = routing if routed else np.eye(8)
-    problem = srrm.Problem(loads, routing if routed else None, lam_rank=0.5, lam_sparse=lam_sparse)
+    problem = Model(loads, routing if routed else None, lam_rank=0.5, lam_sparse=lam_sparse)
     fit = RoutedFit(problem) if routed else DirectFit(problem)
     rng = np.random.default_rng(0)
     for rank in (0, 3, 3, 1):  # each fit starts from the last one's anomalies

@@ -41,9 +41,9 @@ def test_a_users_solver_gets_the_same_draw_and_only_its_own_code_is_timed(tmp_pa
         "def decompose(y, d, lam_rank, lam_sparse):\n"
         "    yield from 25 * [srrm.decompose(y, d, lam_rank=lam_rank, lam_sparse=lam_sparse)]\n"
     )
-    clock, score = count(), own_race.Problem.score
+    clock, score = count(), own_race.Model.score
     monkeypatch.setattr(own_race, "process_time", clock.__next__)
-    monkeypatch.setattr(own_race.Problem, "score", lambda *a: (next(clock), score(*a))[1])
+    monkeypatch.setattr(own_race.Model, "score", lambda *a: (next(clock), score(*a))[1])
     curve = own_race.run(job("largest_entry", own_solver=str(path)))["curves"]
     assert curve["iteration"].iloc[-1] == 25
     assert (curve["cpu_seconds"] == curve["iteration"] + 1).all()  # a tick a step, and the call
@@ -57,14 +57,14 @@ def problem():
 
 def solve(found, **options):
     weights = {"lam_rank": found.lam_rank, "lam_sparse": found.lam_sparse}
-    return srrm.decompose(found._loads, found._routing, **weights, **options)
+    return srrm.decompose(found.loads, found.routing, **weights, **options)
 
 
 def test_each_flow_has_one_link_and_merging_equal_columns_keeps_the_optimum():
     whole = problem()
     assert (np.sort(causes._routing(whole), axis=0).T == [0] * 9 + [1]).all()
     merged = causes.merge_columns(whole)
-    assert merged._routing.shape[1] <= 10
+    assert merged.routing.shape[1] <= 10
     assert solve(merged).objective == pytest.approx(solve(whole).objective, rel=1e-5)
 
 
@@ -72,7 +72,7 @@ def test_each_flow_has_one_link_and_merging_equal_columns_keeps_the_optimum():
 def test_the_bcd_that_keeps_no_residual_makes_the_same_sweep(columns):
     found = problem()
     left, right, sparse = timing.Setup(0, 10).factored_start(found)
-    rest, routing = found._loads - left @ right.T, causes._routing(found)
+    rest, routing = found.loads - left @ right.T, causes._routing(found)
     for bins in columns:
         for flow in range(len(sparse)):
             causes.update(rest[:, bins], routing, sparse[:, bins], flow, found.lam_sparse)

@@ -85,7 +85,7 @@ class Survey:
             )
         return "Raise max_iter or tol."
 
-    def _score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
+    def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         problem, low_rank = self._whole_problem(), left @ right.T
         residual = problem.misfit(low_rank + sparse)[0]
         values = factored_singular_values(left, right) if left.shape[1] else np.zeros(1)
@@ -106,7 +106,7 @@ class Survey:
             for point in islice(steps, _REFINING_STEPS):
                 if point.due:
                     self._raise_bound(problem)
-        return Score._from_bound(objective, self.bound, problem._excess(residual)[0])
+        return Score._from_bound(objective, self.bound, problem.excess(residual)[0])
 
     def _worth_refining(self, objective: float) -> bool:
         room, rounds = self._control.tol * objective, self._crew.transport.rounds
@@ -116,8 +116,8 @@ class Survey:
 
     def _raise_bound(self, problem: Noisy) -> None:
         """Shrunk until it meets both norm bounds, any multiplier is a point of the dual problem."""
-        point = problem.multiplier / max(problem._excess(problem.multiplier)[1], 1)
-        self.bound = max(self.bound, problem._dual(point))
+        point = problem.multiplier / max(problem.excess(problem.multiplier)[1], 1)
+        self.bound = max(self.bound, problem.dual(point))
 
     def _whole_problem(self) -> Noisy:
         """Gather the measurements, once. A private run never asks for them."""

@@ -9,10 +9,10 @@ from scipy.ndimage import label
 
 from srrm._numerics._linalg import column_norms, ridge_rows
 from srrm._numerics._loop import Stopping, run
+from srrm._numerics._model import Model
 from srrm._numerics._types import Array, Mask
 from srrm.central import _auto
 from srrm.central._setup import Setup
-from srrm.problem import Problem
 from srrm.traffic._robust import interpolate, median, spread
 
 _RANK_WEIGHT = 0.3  # of the spectral norm of a matrix whose cells all vary as much as their link
@@ -80,7 +80,7 @@ def _low_rank(cells: Array, weight: float) -> Array:
     """Learn the courses in time from all or some of the links, and regress each link on them."""
     some = cells[:, :: -(-cells.shape[1] // _MOST_LINKS)]
     lam_rank = weight * np.sqrt(some.shape).sum()
-    problem = Problem(some, lam_rank=lam_rank, lam_sparse=lam_rank / np.sqrt(max(some.shape)))
+    problem = Model(some, lam_rank=lam_rank, lam_sparse=lam_rank / np.sqrt(max(some.shape)))
     steps = _auto.steps(problem, Setup(_TOL), exact_fits=some.size > _WORTH_COMPILING)
     fit = run(problem, steps, Stopping(_TOL, 300, warn=False))
     # With a constant course, the fit does not pull the cells that were left out to the median.

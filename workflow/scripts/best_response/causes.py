@@ -7,34 +7,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import Problem
 from srrm._numerics._linalg import dense
+from srrm._numerics._model import Model
 from srrm.central._setup import Setup
 from workflow.scripts.best_response.timing import budget, timed_run
 
 _SAMPLED = {"row": 2, "element": 200}  # updates that are timed
 
 
-def variants(problem: Problem, setup: Setup, params: dict[str, Any]) -> pd.DataFrame:
+def variants(problem: Model, setup: Setup, params: dict[str, Any]) -> pd.DataFrame:
     """Return the curves with equal columns of D merged, and of ADMM with a small c."""
     merged = merge_columns(problem)
     runs = [(merged, setup, "bcd"), (merged, setup, "best_response")]
-    runs.append((problem, replace(setup, c=params["small_c"]), "factored_admm"))
+    runs.append((problem, replace(setup, options={"c": params["small_c"]}), "factored_admm"))
     return pd.concat(timed_run(*run, budget(params, "bcd"))[0] for run in runs)
 
 
-def merge_columns(problem: Problem) -> Problem:
+def merge_columns(problem: Model) -> Model:
     """Keep one of each set of equal columns of D, which leaves the optimal cost as it is."""
     columns = np.array([*{column.tobytes(): column for column in _routing(problem).T}.values()])
-    return Problem(
-        problem._loads, columns.T, lam_rank=problem.lam_rank, lam_sparse=problem.lam_sparse
-    )
+    return Model(problem.loads, columns.T, lam_rank=problem.lam_rank, lam_sparse=problem.lam_sparse)
 
 
-def sweep_times(problem: Problem, setup: Setup) -> pd.DataFrame:
+def sweep_times(problem: Model, setup: Setup) -> pd.DataFrame:
     """Time a few updates of a BCD that keeps no residual, and extrapolate to a sweep over S."""
     left, right, sparse = setup.factored_start(problem)
-    routing, rest = _routing(problem), problem._loads - left @ right.T
+    routing, rest = _routing(problem), problem.loads - left @ right.T
     # Written to, or every page of these zeros would be the same one, and always in the cache.
     sparse.fill(0.0)
     (n_flows, n_bins), rows = sparse.shape, []
@@ -55,6 +53,6 @@ def update(rest: np.ndarray, routing: np.ndarray, sparse: np.ndarray, flow: int,
     sparse[flow] = (pull - np.clip(pull, -mu, mu)) / (energy or 1.0)
 
 
-def _routing(problem: Problem) -> np.ndarray:
-    assert problem._routing is not None
-    return dense(problem._routing)
+def _routing(problem: Model) -> np.ndarray:
+    assert problem.routing is not None
+    return dense(problem.routing)

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from srrm import Problem
 from srrm._numerics._linalg import spectral_norm
+from srrm._numerics._model import Model
 from workflow.frame.job import Job
 
 
-def warm_up(job: Job) -> Problem:
+def warm_up(job: Job) -> Model:
     """Return a small problem, on which an untimed run loads the compiled code."""
     small = {"n_links": 40, "n_flows": 160, "n_bins": 160}
     return draw_problem(job.params | small, job.rng("warm-up"))
 
 
-def draw_problem(params: dict[str, Any], rng: np.random.Generator) -> Problem:
+def draw_problem(params: dict[str, Any], rng: np.random.Generator) -> Model:
     """Return Y = PQ + DS + V with its weights."""
     n_links, n_flows, n_bins, rank = (params[k] for k in ("n_links", "n_flows", "n_bins", "rank"))
     support = rng.random((n_flows, n_bins)) < params["density"]
@@ -38,7 +38,7 @@ def draw_problem(params: dict[str, Any], rng: np.random.Generator) -> Problem:
     loads = left @ right + routing @ sparse + rng.normal(0, params["noise"], (n_links, n_bins))
     pulls = np.abs(routing.T @ loads)
     norm = pulls.max() if params["norm"] == "largest_entry" else pulls.sum(axis=1).max()
-    return Problem(
+    return Model(
         loads,
         routing,
         lam_rank=params["rank_share"] * spectral_norm(loads),

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import Problem, Result
+from srrm import Result
 from srrm._numerics._loop import Iterate, Stopping, run
+from srrm._numerics._model import Model
 from srrm.central import _auto, _bcd, _best_response, _factored_admm
 from srrm.central._setup import Setup
 
@@ -33,7 +34,7 @@ def budget(params: dict[str, Any], solver: str) -> tuple[int, float]:
 
 
 def timed_run(
-    problem: Problem, setup: Setup, solver: str, limits: tuple[int, float], bound: float = 0.0
+    problem: Model, setup: Setup, solver: str, limits: tuple[int, float], bound: float = 0.0
 ) -> tuple[pd.DataFrame, Result]:
     """Return the cost by iteration and CPU time. A run ends early once it is at ``bound``."""
     rows: list[dict[str, float]] = []

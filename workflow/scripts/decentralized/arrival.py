@@ -10,7 +10,6 @@ from srrm.decentralized._agent import Settings
 from srrm.decentralized._crew import Crew
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, make_agents, rows_by_agent
-from srrm.penalties import _as_penalty
 
 
 def until_error(
@@ -35,7 +34,7 @@ def until_error(
     """
     transport = Transport(graph)
     rows = rows_by_agent(owner, transport.nodes)
-    judge = Judge(None, lam_rank, lam_sparse, _as_penalty("l1"))
+    judge = Judge(None, lam_rank, lam_sparse, "l1")
     settings = Settings(len(rows), rank, lam_rank, seed)
     blocks = load(sample.loads, rows, transport)
     agents = make_agents(blocks, rows, judge, settings, transport, (c, mu))

@@ -9,6 +9,7 @@ import pandas as pd
 import srrm
 from srrm._kernels.lasso import fit_steps
 from srrm._numerics._linalg import by_columns, factored_singular_values
+from srrm._numerics._model import Model
 from srrm.central import _bcd
 from srrm.central._setup import Setup
 from srrm.datasets import Sample, anomalography_model
@@ -74,7 +75,7 @@ def _compare(job: Job, sample: Sample, draw: int) -> tuple[pd.DataFrame, np.ndar
 
 def _batch_cost(job: Job, sample: Sample, time: int, weights: dict[str, Any]) -> float:
     """Run Algorithm 1 until it settles: it has no certificate once (P1) outgrows the rank bound."""
-    problem = srrm.Problem(sample.loads[:, :time], sample.routing, **weights)
+    problem = Model(sample.loads[:, :time], sample.routing, **weights)
     setup, last = Setup(0.0, min(job.params["rank_bound"], time), job.seed("batch")), np.inf
     # Stepped by hand, for `decompose` would find a duality gap each time, which doubles the work.
     for point in islice(_bcd.steps(problem, setup), job.params["max_iter"]):

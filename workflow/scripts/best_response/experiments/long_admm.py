@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from srrm import Problem
+from srrm._numerics._model import Model
 from srrm.central._setup import Setup
 from workflow.frame.job import Job
 from workflow.scripts.best_response.cases import NEAR
@@ -20,7 +20,9 @@ def run(job: Job) -> dict[str, Any]:
     params, rows = job.params, []
     for draw in range(params["n_draws"]):
         problem = draw_problem(params, job.rng("data", draw))
-        setup = Setup(params["tol"], params["rank_bound"], job.seed("start", draw), c=params["c"])
+        setup = Setup(
+            params["tol"], params["rank_bound"], job.seed("start", draw), options={"c": params["c"]}
+        )
         level = min(islice(_costs(problem, setup, "bcd"), _LEAST))
         for solver in ("factored_admm", "best_response"):
             excesses = (cost / level - 1 for cost in _costs(problem, setup, solver))
@@ -40,7 +42,7 @@ def settle(excesses: Iterator[float], max_iter: int) -> dict[str, float]:
     return {"arrival": float("inf"), "excess": excess}
 
 
-def _costs(problem: Problem, setup: Setup, solver: str) -> Iterator[float]:
+def _costs(problem: Model, setup: Setup, solver: str) -> Iterator[float]:
     for point in SOLVERS[solver](problem, setup):
         assert point.extras is not None
         found = point.extras()

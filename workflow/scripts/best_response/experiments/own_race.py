@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import pandas as pd
 
-from srrm import Problem
+from srrm._numerics._model import Model
 from workflow.frame.job import Job
 from workflow.scripts.best_response.model import draw_problem, warm_up
 from workflow.scripts.best_response.timing import SCORE_GROWTH, budget
@@ -46,10 +46,10 @@ def run(job: Job) -> dict[str, Any]:
     return {"curves": pd.concat(curves, ignore_index=True).assign(solver=solver.name)}
 
 
-def _curve(solver: _Timed, problem: Problem, iterations: int, most_seconds: float) -> pd.DataFrame:
+def _curve(solver: _Timed, problem: Model, iterations: int, most_seconds: float) -> pd.DataFrame:
     weights = {"lam_rank": problem.lam_rank, "lam_sparse": problem.lam_sparse}
     rows: list[tuple[int, float, float]] = []
-    steps = solver.iterates(problem._loads, problem._routing, weights, iterations)
+    steps = solver.iterates(problem.loads, problem.routing, weights, iterations)
     for iteration, pair in enumerate(steps, 1):
         if not rows or iteration >= SCORE_GROWTH * rows[-1][0]:
             rows.append((iteration, solver.seconds, problem.score(*pair).objective))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm import Problem
 from srrm._numerics._linalg import factored_singular_values
+from srrm._numerics._model import Model
 from srrm.central._factored import cost
 from srrm.central._setup import Setup
 from workflow.frame.job import Job
@@ -17,12 +17,14 @@ from workflow.scripts.best_response.timing import SOLVERS, budget, timed_run
 
 def run(job: Job) -> dict[str, Any]:
     params = job.params
-    setup = Setup(params["tol"], params["rank_bound"], c=params["c"])
+    setup = Setup(params["tol"], params["rank_bound"], options={"c": params["c"]})
     _race(warm_up(job), setup, params | {"max_iter": 10})
     tables: dict[str, list[pd.DataFrame]] = {}
     for draw in params["draws"]:
         problem = draw_problem(params, job.rng("data", draw))
-        setup = Setup(params["tol"], params["rank_bound"], job.seed("start", draw), c=params["c"])
+        setup = Setup(
+            params["tol"], params["rank_bound"], job.seed("start", draw), options={"c": params["c"]}
+        )
         found = _race(problem, setup, params)
         if "small_c" in params and draw == params["draws"][0]:
             found["variants"] = causes.variants(problem, setup, params)
@@ -40,7 +42,7 @@ def run(job: Job) -> dict[str, Any]:
     }
 
 
-def _race(problem: Problem, setup: Setup, params: dict[str, Any]) -> dict[str, pd.DataFrame]:
+def _race(problem: Model, setup: Setup, params: dict[str, Any]) -> dict[str, pd.DataFrame]:
     """Return the curves and the last points, with the best ``bound`` on the optimum."""
     curves, ends, bound = [], [], 0.0
     for solver in filter(params["iterations"].get, SOLVERS):
@@ -58,8 +60,8 @@ def _race(problem: Problem, setup: Setup, params: dict[str, Any]) -> dict[str, p
     }
 
 
-def _still(problem: Problem, setup: Setup) -> pd.DataFrame:
+def _still(problem: Model, setup: Setup) -> pd.DataFrame:
     """Return the curve of the control: a solver that stays at the start, and takes no time."""
     left, right, sparse = setup.factored_start(problem)
-    value = cost(problem, problem._loads - left @ right.T, left, right, sparse.T)
+    value = cost(problem, problem.loads - left @ right.T, left, right, sparse.T)
     return pd.DataFrame([{"iteration": 1, "cpu_seconds": 0.0, "cost": value, "solver": "still"}])

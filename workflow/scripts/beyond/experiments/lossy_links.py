@@ -14,7 +14,6 @@ from srrm._transport import Faults, Transport
 from srrm.decentralized._agent import Settings
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, make_agents, rows_by_agent
-from srrm.penalties import _as_penalty
 from workflow.frame.job import Job
 from workflow.scripts.dadmm import graphs
 
@@ -139,7 +138,7 @@ def stale_duna(
     """Yield the mean A of the paper's agents, given the last message heard on each link."""
     perfect, lossy = Transport(network.graph), Transport(network.graph, loss, None, seed)
     rows, near = rows_by_agent(network.owner, perfect.nodes), perfect.neighbours
-    judge = Judge(network.routing, lam_rank, lam_sparse, _as_penalty("l1"))
+    judge = Judge(network.routing, lam_rank, lam_sparse, "l1")
     settings = Settings(len(rows), rank, lam_rank, seed)
     agents = make_agents(load(loads, rows, perfect), rows, judge, settings, perfect, (c, c))
     last: dict[int, list[Any]] = {}
