@@ -1,24 +1,19 @@
-"""The entry points: check the input, choose the weights, and run a solver."""
+"""The entry points, which turn what users pass into a problem for a solver."""
 
-from contextlib import nullcontext
-from importlib import import_module
-from types import ModuleType
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from srrm._kernels.blas import one_thread
-from srrm._numerics._loop import Callback, Stopping, run, warn
+from srrm._numerics._loop import Callback, Stopping, warn
 from srrm._numerics._model import Model
 from srrm._numerics._types import Seed
-from srrm._userdata import _checks
-from srrm.central._setup import Setup
+from srrm.central._solvers import check_options, solve
 from srrm.penalties import Penalty
 from srrm.result import Result
 
-# Each is a module `_<name>` with `steps(problem, setup)`. They load on demand, so that an
-# experiment depends only on the solvers that it runs.
-_SOLVERS = ("auto", "apg", "bcd", "alternating", "admm", "best_response", "factored_admm", "svt")
+if TYPE_CHECKING:
+    from srrm._userdata._frames import Labels
+
 _MAX_ITER = 10_000
-_SMALL = 10**6  # cells
 
 
 def decompose(
@@ -39,51 +34,103 @@ def decompose(
     delta: float | None = None,
     c: float | None = None,
 ) -> Result:
-    """Split loads into low-rank nominal traffic X and sparse anomalies A.
+    """Split link loads into low-rank nominal traffic X and sparse anomalies A.
 
-    Minimises ½‖P_Ω(Y − X − RA)‖² + lam_rank·‖X‖_* + lam_sparse·ψ(A).
+    This solves (P1) of Mardani, Mateos and Giannakis, *Dynamic Anomalography*:
+
+        minimise ½‖P_Ω(Y − X − RA)‖² + lam_rank·‖X‖_* + lam_sparse·ψ(A),
+
+    where P_Ω sets the missing cells to zero, and ‖X‖_* is the sum of the singular values of X.
 
     Parameters
     ----------
-    data
-        Y, links × time. NaN or a mask marks a missing cell.
-    routing
-        R, links × flows, dense or SciPy sparse. None is the identity: robust PCA.
-    lam_rank, lam_sparse
-        Positive weights, in the units of the data. One left out is chosen from the data.
-    penalty
-        ψ: ``"l1"``, ``"group"``, ``"hierarchical"`` or a `srrm.Penalty`.
-    solver
-        ``"auto"`` is the fastest, and finds the rank itself. The published methods are
-        ``"apg"``, ``"bcd"``, ``"alternating"``, ``"admm"``, ``"best_response"`` and
-        ``"factored_admm"``.
-    tol, max_iter
-        Stop at this relative duality gap, or warn after this many iterations (10,000).
-    rank, seed
-        For solvers of fixed rank: the bound on the rank, and the seed of their start.
-    start
-        An earlier result of the same shape, to start from.
-    callback
+    data : array or DataFrame of shape (n_links, n_bins)
+        The loads Y. NaN, ``pandas.NA`` or a mask marks a missing cell. A DataFrame is read as an
+        array, and `Result.to_frame` gives its labels back. With a routing, it may instead have
+        time in rows, if its index holds times or its columns name the routing's rows. Its links
+        are then matched to the routing's by name, if both have names.
+    routing : array, sparse array or DataFrame of shape (n_links, n_flows), optional
+        The routing R. The default is the identity, which makes the problem robust PCA.
+    lam_rank, lam_sparse : float, optional
+        Positive weights, in the units of the data. Raising the first lowers the rank of X, and
+        raising the second leaves fewer anomalies. One left out is chosen from the data.
+    penalty : {"l1", "group", "hierarchical"} or Penalty, default "l1"
+        The norm ψ. The default is the sum of absolute values, as in the paper.
+    solver : str, default "auto"
+        ``"auto"`` is our own method, which is the fastest and finds the rank itself. The published
+        methods are ``"apg"``, ``"alternating"`` and ``"admm"``, and three that work on two factors
+        of X: ``"bcd"``, ``"best_response"`` and ``"factored_admm"``.
+    tol : float, default 1e-6
+        Stop once the relative duality gap is at most this. The cost is then within this share of
+        the least possible.
+    max_iter : int, optional
+        Stop after this many iterations, with a `srrm.ConvergenceWarning`. The default is 10,000.
+    rank : int, optional
+        A bound on the rank of X. The solvers that work on two factors of X need it, and the
+        others ignore it.
+    seed : int or numpy.random.Generator, default 0
+        The seed of those solvers' random start.
+    start : Result, optional
+        An earlier result with the same shapes, to start from. It saves time when the data or the
+        weights have changed little.
+    callback : callable, optional
         Called after each iteration with an object that has ``iteration``, ``seconds``,
-        ``objective``, ``gap``, ``low_rank`` and ``sparse``. Return True to stop.
-    record
-        Score every iteration, so that ``history`` is a whole curve.
-    delta
-        For ``"best_response"``, its paper's rule: also stop, without a warning, once the
-        cost's slope towards the best response is at most this, in the units of the cost.
-    c
-        For ``"factored_admm"``, the penalty on A − B. The default is the mean squared norm
-        of a route.
+        ``objective``, ``gap``, ``low_rank`` and ``sparse``. Copy the arrays to keep them. Return
+        True to stop.
+    record : bool, default False
+        Score every iteration, so that the result's ``history`` is a whole curve.
+    delta : float, optional
+        For ``"best_response"`` only, its paper's stopping rule. The run also ends, without a
+        warning, once the cost's slope towards the best response is at most this, in the units of
+        the cost.
+    c : float, optional
+        For ``"factored_admm"`` only, the penalty that ties A to its copy. The default is the mean
+        squared norm of the routing's columns.
+
+    Returns
+    -------
+    Result
+        X as ``low_rank``, of shape (n_links, n_bins), and A as ``sparse``, of shape
+        (n_flows, n_bins). Both are arrays. The result also has the cost, the gap and the weights.
+
+    Raises
+    ------
+    ValueError
+        If the data has an infinite value or no known cell, if the shapes or the names of the
+        links do not fit, if an argument is out of range, or if the solver does not take this
+        penalty, option or data.
+    FloatingPointError
+        If the solver diverges.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the run ends with a gap above ``tol``.
+    UserWarning
+        If frames were matched by position although their labels disagree.
+
+    Examples
+    --------
+    Eight links follow one rhythm, and link 2 has a spike in time bin 5.
+
+    >>> import numpy as np, srrm
+    >>> loads = np.outer(np.linspace(1, 2, 8), 2 + np.sin(np.arange(12)))
+    >>> loads[2, 5] += 10
+    >>> result = srrm.decompose(loads, lam_rank=0.1, lam_sparse=0.05)
+    >>> np.argwhere(result.sparse).tolist(), round(result.sparse[2, 5]), result.converged
+    ([[2, 5]], 10, True)
     """
-    options = _options(solver, delta=delta, c=c)
+    options = check_options(solver, delta=delta, c=c)
     if solver == "svt":
         raise ValueError("solver='svt' has no sparse part. Use srrm.complete, or another solver.")
+    data, routing, labels = _unlabel(data, routing)
     problem = Model(
         data, routing, lam_rank=_or_one(lam_rank), lam_sparse=_or_one(lam_sparse), penalty=penalty
     )
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
     free = (lam_rank is None, lam_sparse is None)
-    return _solve(problem, free, solver, stopping, rank, seed, start, options)
+    result = solve(problem, free, solver, stopping, rank, seed, start, options)
+    return replace(result, _labels=labels)
 
 
 def complete(
@@ -99,12 +146,74 @@ def complete(
     callback: Callback | None = None,
     record: bool = False,
 ) -> Result:
-    """Fill in and denoise a low-rank matrix: minimise ½‖P_Ω(Y − X)‖² + lam_rank·‖X‖_*.
+    """Fill in the missing cells of a low-rank matrix, and remove noise from the known ones.
 
-    The arguments are those of `decompose`; ``solver`` may also be ``"svt"``. The
-    result's ``low_rank`` is the whole matrix, and its ``sparse`` is zero. A row or column
-    with no value comes back as zeros, with a warning.
+    This is matrix completion, the case of (P1) without anomalies in Mardani, Mateos and Giannakis,
+    *Decentralized Sparsity-Regularized Rank Minimization*:
+
+        minimise ½‖P_Ω(Y − X)‖² + lam_rank·‖X‖_*.
+
+    It ignores the order of the time bins. For gaps in real traffic, see `srrm.fill`.
+
+    Parameters
+    ----------
+    data : array or DataFrame of shape (n_links, n_bins)
+        The matrix Y, or equally its transpose. NaN, ``pandas.NA`` or a mask marks a missing cell.
+        `Result.to_frame` gives a DataFrame's labels back.
+    lam_rank : float, optional
+        A positive weight, in the units of the data. Raising it lowers the rank of X. By default
+        it is chosen from the data.
+    solver : str, default "auto"
+        Any solver of `srrm.decompose` except ``"factored_admm"``, or ``"svt"`` for iterated
+        singular value thresholding.
+    tol : float, default 1e-6
+        Stop once the relative duality gap is at most this. The cost is then within this share of
+        the least possible.
+    max_iter : int, optional
+        Stop after this many iterations, with a `srrm.ConvergenceWarning`. The default is 10,000.
+    rank : int, optional
+        A bound on the rank of X. The solvers that work on two factors of X need it, and the
+        others ignore it.
+    seed : int or numpy.random.Generator, default 0
+        The seed of those solvers' random start.
+    start : Result, optional
+        An earlier result with the same shapes, to start from. It saves time when the data or the
+        weights have changed little.
+    callback : callable, optional
+        Called after each iteration with an object that has ``iteration``, ``seconds``,
+        ``objective``, ``gap``, ``low_rank`` and ``sparse``. Copy the arrays to keep them. Return
+        True to stop.
+    record : bool, default False
+        Score every iteration, so that the result's ``history`` is a whole curve.
+
+    Returns
+    -------
+    Result
+        Its ``low_rank`` is the whole matrix X, as an array of the data's shape. Its ``sparse`` is
+        zero, and its ``lam_sparse`` is None.
+
+    Raises
+    ------
+    ValueError
+        If the data has an infinite value or no known cell, or if an argument is out of range.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the run ends with a gap above ``tol``.
+    UserWarning
+        If a whole row or column is missing. It comes back as zeros.
+
+    Examples
+    --------
+    >>> import numpy as np, srrm
+    >>> data = [[1, 2, 3], [2, np.nan, 6], [3, 6, 9]]
+    >>> srrm.complete(data, lam_rank=0.01).low_rank.round(1)
+    array([[1., 2., 3.],
+           [2., 4., 6.],
+           [3., 6., 9.]])
     """
+    data, _, labels = _unlabel(data, None)
     problem = Model(data, lam_rank=_or_one(lam_rank), lam_sparse=None)
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
     seen = problem.observed
@@ -115,62 +224,20 @@ def complete(
             "they come back as zeros. Leave them out, or bridge empty time bins with srrm.fill.",
             UserWarning,
         )
-    return _solve(problem, (lam_rank is None, False), solver, stopping, rank, seed, start, {})
+    result = solve(problem, (lam_rank is None, False), solver, stopping, rank, seed, start, {})
+    return replace(result, _labels=labels)
 
 
-def _module(solver: str) -> ModuleType:
-    if solver not in _SOLVERS:
-        raise ValueError(f"Unknown solver {solver!r}. Use one of {', '.join(_SOLVERS)}.")
-    return import_module(f"srrm.central._{solver}")
+def _unlabel(data: Any, routing: Any) -> tuple[Any, Any, "Labels | None"]:
+    if not (hasattr(data, "iloc") or hasattr(routing, "iloc")):
+        return data, routing, None  # arrays need not wait for pandas to load
+    from srrm._userdata._frames import unlabel
 
-
-def _options(solver: str, **values: Any) -> dict[str, float]:
-    """Check the options that were given against those that the solver declares."""
-
-    def declared(name: str) -> dict[str, Any]:
-        return getattr(_module(name), "OPTIONS", {})
-
-    given = {name: value for name, value in values.items() if value is not None}
-    for name in given:
-        if name not in declared(solver):  # only this error loads the other solvers
-            owners = " or ".join(repr(other) for other in _SOLVERS if name in declared(other))
-            raise ValueError(f"{name} belongs to solver={owners}. Leave it out for {solver!r}.")
-    return {name: declared(solver)[name](name, value) for name, value in given.items()}
+    data, routing, labels, doubt = unlabel(data, routing)
+    if doubt:
+        warn(doubt, UserWarning)
+    return data, routing, labels
 
 
 def _or_one(weight: float | None) -> float:
     return 1.0 if weight is None else weight
-
-
-def _solve(
-    problem: Model,
-    free: tuple[bool, bool],
-    solver: str,
-    stopping: Stopping,
-    rank: int | None,
-    seed: Seed,
-    start: Result | None,
-    options: dict[str, float],
-) -> Result:
-    steps = _module(solver).steps
-    rank = None if rank is None else _checks.count("rank", rank)
-    shapes = (problem.loads.shape, problem.sparse_shape)
-    if start is not None and not (
-        isinstance(start, Result) and (start.low_rank.shape, start.sparse.shape) == shapes
-    ):
-        raise ValueError("start must be the result of a problem with the same shapes as this one.")
-    # BLAS earns its threads on large problems, and on a large dense routing.
-    small = max(problem.loads.size, 10 * getattr(problem.routing, "size", 0)) <= _SMALL
-    with one_thread() if solver == "auto" and small else nullcontext():
-        if any(free):
-            from srrm.central._weights import choose_weights
-
-            problem, rough = choose_weights(problem, *free)
-            if solver == "auto" and start is None:
-                start = rough
-        setup = Setup(stopping.tol, rank, seed, start, options)
-        if any(free):
-            from srrm.central._offsets import run_within_rounding
-
-            return run_within_rounding(problem, steps(problem, setup), stopping)
-        return run(problem, steps(problem, setup), stopping)
