@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._types import Array
 
 COVERAGE = 0.9  # of every interval
@@ -11,19 +12,27 @@ COVERAGE = 0.9  # of every interval
 
 @dataclass(frozen=True)
 class Validation:
-    """The error on known cells that were held out, beside that of linear interpolation.
+    """An estimator's error on known cells that it hid from itself.
+
+    An error is Σ|estimate − truth| / Σ|truth| over those cells, so 0.1 means 10%. Printing the
+    object gives a sentence.
 
     Attributes
     ----------
-    error, interpolation
-        Σ|estimate − truth| / Σ|truth| over those cells, of the estimator and of interpolation.
-    cells
+    error : float
+        The error of the estimator.
+    interpolation : float
+        The error of linear interpolation in time on the same cells, as a baseline.
+    cells : int
         How many cells were held out.
     """
 
     error: float
     interpolation: float
     cells: int
+
+    def __repr__(self) -> str:
+        return summary(self, **vars(self))
 
     def __str__(self) -> str:
         return (

@@ -1,11 +1,12 @@
 """From labelled tables to ranked incidents and events."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from srrm._display._summary import summary
 from srrm._kernels.blas import one_thread
 from srrm._numerics._types import Seed
 from srrm._userdata import _checks
@@ -17,6 +18,9 @@ from srrm.traffic._detect._network import Network, Schedule, match
 from srrm.traffic._detect._tables import Names
 from srrm.traffic._timeline import as_table, place
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 METHODS = ("bayes", "papers")
 _FEWEST_BINS = 5
 _MOST_LINKS, _MOST_CELLS = 5_000, 100_000_000  # a links × links inverse; 200 bytes a cell
@@ -24,28 +28,50 @@ _MOST_LINKS, _MOST_CELLS = 5_000, 100_000_000  # a links × links inverse; 200 b
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """What `detect` found.
+    """The anomalies that `detect` found in a trace.
+
+    An *event* is a run of time bins in which one flow is anomalous. An *incident* joins the
+    events, and the abrupt steps in links' levels, that seem to share a cause. Read the incidents
+    first. All tables carry the input's labels. For an array, the labels count from 0.
 
     Attributes
     ----------
-    incidents
-        A row for each cause, the gravest first: its ``start``, ``end`` and ``bins``, its ``kind``
-        (rise, drop or mixed), the ``size`` of its weightiest change, a ``score`` from 0 to 1, its
-        ``flows`` and ``links``, and the rows of its ``events``. Routine bursts are in none.
-    events
-        A row for each anomaly, by falling ``score``: its ``flow``, the labels of its ``start``
-        and ``end`` (both included), their ``bins``, its signed peak ``size`` in the input's
-        units, its ``links``, and ``alternatives``, other flows that explain the loads as well.
-    scores
-        Time × flows, from 0 to 1; larger is more anomalous. 0 within a gap in a flow's links.
-    bin_scores
-        A score for each time bin over all links, from 0; larger is more anomalous.
-    anomalies
-        Time × flows: the size of each event in its bins, and 0 elsewhere.
-    nominal
-        Time × links: the loads without events and noise, missing cells included.
-    threshold, notes
-        The least score of an event, and sentences on what was assumed.
+    incidents : DataFrame
+        A row for each incident, the gravest first. Its columns are:
+
+        - ``start``, ``end``: the labels of its first and last time bin.
+        - ``bins``: the number of bins that it lasts.
+        - ``kind``: ``"rise"``, ``"drop"`` or ``"mixed"``.
+        - ``size``: its most important change, with a sign, in the input's units.
+        - ``score``: its gravity, from 0 to 1. The threshold does not apply to this score.
+        - ``flows``, ``links``: tuples of what it touches, the most important first.
+          ``flows`` is empty if only links show a step.
+        - ``events``: a tuple of its row numbers in the table ``events``.
+    events : DataFrame
+        A row for each event, the highest score first. It includes the bursts that are routine
+        for their flow, which start no incident. Its columns are:
+
+        - ``flow``: the anomalous flow.
+        - ``start``, ``end``: the labels of its first and last time bin.
+        - ``bins``: the number of bins that it lasts.
+        - ``size``: its peak, with a sign, in the input's units.
+        - ``score``: a number from ``threshold`` to 1.
+        - ``links``: a tuple of the links that the flow takes at the peak.
+        - ``alternatives``: a tuple of other flows that would explain the loads as well.
+    scores : DataFrame of shape (n_bins, n_flows)
+        How anomalous each flow is in each bin, from 0 to 1. The scores rank cells, and are not
+        probabilities. A score is 0 within a gap in all of the flow's links.
+    bin_scores : Series of shape (n_bins,)
+        How anomalous each bin is over all links together. It is at least 0, and ranks bins.
+    anomalies : DataFrame of shape (n_bins, n_flows)
+        The size of each event in each of its bins, and 0 elsewhere.
+    nominal : DataFrame of shape (n_bins, n_links)
+        The loads without events and noise, also where a load is missing. A link that was left
+        out, because it has no known load or no flow, is NaN.
+    threshold : float
+        The least score of an event.
+    notes : tuple of str
+        Sentences on what was assumed.
     """
 
     events: pd.DataFrame
@@ -56,6 +82,37 @@ class Detection:
     notes: tuple[str, ...]
     incidents: pd.DataFrame = field(default_factory=pd.DataFrame)
     bin_scores: pd.Series = field(default_factory=pd.Series, repr=False)
+
+    def __repr__(self) -> str:
+        counts = {"incidents": len(self.incidents), "events": len(self.events)}
+        return summary(self, **counts, scores=self.scores, threshold=self.threshold)
+
+    def plot(self) -> "Figure":
+        """Draw when and where the trace is anomalous.
+
+        The first panel has the score of each time bin, with the ten gravest incidents shaded.
+        The second gives each of those incidents a row, which names its flows. It is left out if
+        there is no incident. The last is a map of every flow's score.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new pyplot figure.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt, numpy as np, srrm
+        >>> loads = np.random.default_rng(0).normal(100, 1, (3, 60))
+        >>> loads[1, 30:33] += 50
+        >>> figure = srrm.detect(loads).plot()
+        >>> figure.axes[1].get_title()
+        'The gravest incidents (1 of 1)'
+        >>> plt.close(figure)
+        """
+        from srrm._display._incident_figure import incident_figure
+
+        by_bin = self.bin_scores if len(self.bin_scores) else self.scores.max(axis=1)
+        return incident_figure(self.scores, by_bin, self.incidents)
 
 
 def detect(
@@ -70,37 +127,62 @@ def detect(
 ) -> Detection:
     """Find which flows were anomalous, and when, from the loads of links.
 
-    The model is loads = nominal + R·(deviations of the flows), where a flow's deviation is
-    mostly Gaussian with the flow's own variance, and now and then of a far larger class.
+    The default method is srrm's own, and needs no tuning. Its model of each time bin is
+
+        loads = nominal + R·a,
+
+    where R is the routing and a holds the flows' deviations. A deviation is mostly Gaussian with
+    its flow's own variance, and now and then far larger. The method proves no optimality.
 
     Parameters
     ----------
-    loads
-        A DataFrame, time × links, in bins of equal length; or an array, links × time.
-        NaN marks a missing sample. An index of times is sorted, and its gaps are missing bins.
-    routing
-        Links × flows, matched to ``loads`` by name if both have names. With None, the
-        columns of ``loads`` are the flows, each in its own units. A routing that changes is a
-        dict from times to the routing from then on, or a list with one for each bin.
-    method
-        ``"bayes"`` learns each flow's size and burstiness. ``"papers"`` is `srrm.decompose`.
-    window
-        The bins of the running median, which parts brief anomalies from lasting ones.
-    threshold
-        The least score of an event, between 0 and 1.
-    unmatched
-        ``"drop"`` leaves out the links that only one of ``loads`` and ``routing`` names.
-    seed
-        Seeds the sampler.
+    loads : DataFrame of shape (n_bins, n_links), or array of shape (n_links, n_bins)
+        The load of each link, in at least 5 time bins of equal length. NaN marks a missing
+        value. An index of times is sorted, and its gaps count as missing bins.
+    routing : DataFrame, array or sparse matrix of shape (n_links, n_flows), optional
+        The share of each flow that each link carries. Links are matched by name, in any order or
+        letter case, if both inputs have names. With None, each column of ``loads`` is a flow, and
+        may have its own units. A routing that changes is a dict from times to the routing from
+        then on, or a list with a routing for each bin.
+    method : {"bayes", "papers"}, default "bayes"
+        ``"bayes"`` is the method above. ``"papers"`` scores the sparse part of `srrm.decompose`,
+        with automatic weights. That is problem (P1) of Mardani, Mateos and Giannakis, *Dynamic
+        Anomalography*: minimise ½‖P_Ω(Y − X − R·A)‖²_F + lam_rank·‖X‖_* + lam_sparse·‖A‖₁.
+    window : int, default 25
+        The width in bins of the running median that separates brief anomalies from lasting
+        ones. It is at least 3. The default is about two hours of five-minute bins.
+    threshold : float, default 0.75
+        The least score of an event, strictly between 0 and 1. A lower one gives more events.
+    unmatched : {"error", "drop"}, default "error"
+        Whether to refuse or to leave out a link that only ``loads`` or only ``routing`` names.
+    seed : int, numpy.random.Generator or None, default 0
+        Seeds the sampler. The number of threads does not change the result.
+
+    Returns
+    -------
+    Detection
+        The incidents, events and scores. Its tables have time in rows, also for an array, and
+        only the rows that ``loads`` has.
+
+    Raises
+    ------
+    ValueError
+        If an option is out of range, a load is infinite or not a number, a time or a flow occurs
+        twice, or the loads and the routing do not match. Also if there are fewer than 5 bins,
+        over 5,000 routed links, or over 100 million cells of bins × flows.
 
     Examples
     --------
+    Two links carry three flows. The last flow takes both links, and rises for three bins.
+
     >>> import numpy as np, srrm
-    >>> loads = np.random.default_rng(0).normal(100, 1, (3, 200))
-    >>> loads[:2, 120:123] += 50
-    >>> srrm.detect(loads).incidents[["start", "end", "kind"]]
-       start  end  kind
-    0    120  122  rise
+    >>> routing = np.array([[1, 0, 1], [0, 1, 1]])
+    >>> flows = np.random.default_rng(0).normal(100, 1, (3, 200))
+    >>> flows[2, 120:123] += 50
+    >>> found = srrm.detect(routing @ flows, routing)
+    >>> found.incidents[["start", "end", "kind", "flows"]]
+       start  end  kind flows
+    0    120  122  rise  (2,)
     """
     if method not in METHODS:
         raise ValueError(f"Unknown method {method!r}. Use one of {', '.join(METHODS)}.")

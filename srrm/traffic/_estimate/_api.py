@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from srrm._display._summary import summary
 from srrm._kernels.blas import one_thread
 from srrm._numerics._types import Array, Seed
 from srrm._userdata import _checks
@@ -19,6 +20,9 @@ from srrm.traffic._rhythm import day_length
 from srrm.traffic._robust import running_median, spread
 from srrm.traffic._timeline import as_table, place
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _LONGEST_GAP = 200  # bins; little is remembered across more
 _MOST_CELLS, _MOST_WORK = 30_000_000, 5e11  # 300 bytes a cell; bins × links³, some minutes
 _FIXED_WORK = 500  # learning the flows' sizes costs as much as this many bins
@@ -28,24 +32,33 @@ _VISIBLE_MISFIT = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class TrafficEstimate:
-    """What `estimate_traffic` found. The first five tables are time × flows.
+    """Every flow's traffic as `estimate_traffic` estimated it, with what is known of its error.
+
+    A flow that is on no measured link and has no sample is NaN in the five tables of traffic.
 
     Attributes
     ----------
-    traffic
-        Every flow, never negative. Samples are kept as given.
-    nominal, anomalies
-        Its two parts. ``anomalies`` is 0 but in a flow's brief, large departures from its level.
-    low, high
-        A 90% interval for each cell.
-    undetermined
-        A row for each flow that the data cannot determine: the ``reason``, and ``alternatives``,
-        the flows that it cannot be told from. A flow that nothing measures is NaN in all tables.
-    validation
-        The ``error`` on held-out ``cells``, beside that of ``interpolation``. Its ``what`` is
-        "samples", "flows" (whole ones), or, if there is no sample, "loads".
-    notes
-        Sentences on what was assumed, and what was not determined.
+    traffic : DataFrame of shape (n_bins, n_flows)
+        The traffic of every flow. It is never negative. Samples are kept as given, except that
+        a negative one becomes 0.
+    nominal, anomalies : DataFrame of shape (n_bins, n_flows)
+        Two parts that add up to ``traffic``. An anomaly is a departure from the flow's 25-bin
+        running median by more than five of its usual deviations, and by more than half of its
+        mean level. In all other cells ``anomalies`` is 0.
+    low, high : DataFrame of shape (n_bins, n_flows)
+        The ends of a 90% interval for each cell. At a sample, both are that sample.
+    undetermined : DataFrame
+        A row for each unsampled flow that the data cannot determine, indexed by flow. Its
+        columns are:
+
+        - ``reason``: ``"on no measured link"``, or ``"same links"`` as another flow.
+        - ``alternatives``: a tuple of the flows that it cannot be told from.
+    validation : HeldOut
+        The error on known cells that were held out, beside that of linear interpolation.
+        Without samples, those cells are loads, and do not test the estimate of the flows.
+    notes : tuple of str
+        Sentences on what was assumed, how many flows the loads fix exactly, and by how much the
+        traffic misses noisy loads.
     """
 
     traffic: pd.DataFrame = field(repr=False)
@@ -57,43 +70,113 @@ class TrafficEstimate:
     validation: HeldOut
     notes: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        # The key names what was held out, lest an error on loads pass for one on flows.
+        error = {f"error_on_held_out_{self.validation.what}": self.validation.error}
+        return summary(self, traffic=self.traffic, undetermined=len(self.undetermined), **error)
+
+    def plot(self, flows: Any = None) -> "Figure":
+        """Draw some flows over time, with their samples and the 90% interval.
+
+        Samples are drawn as known. So are the bins in which an idle link forces a flow to be 0.
+
+        Parameters
+        ----------
+        flows : label or list of labels, optional
+            The columns of ``traffic`` to draw, each in a panel. With None, up to three are
+            chosen: the flow with the widest interval, the one with the largest anomaly, and one
+            of median size.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new pyplot figure.
+
+        Raises
+        ------
+        ValueError
+            If a label names no flow, or the list is empty.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt, numpy as np, srrm
+        >>> routing = np.array([[1, 0, 1], [0, 1, 1]])
+        >>> loads = routing @ np.random.default_rng(0).normal(100, 5, (3, 50))
+        >>> figure = srrm.estimate_traffic(loads, routing).plot([0, 2])
+        >>> [axes.get_title() for axes in figure.axes]
+        ['Flow 0', 'Flow 2']
+        >>> plt.close(figure)
+        """
+        from srrm._display._interval_figure import interval_figure, named, telling
+
+        if flows is None:
+            size = self.traffic.mean()
+            merits = {
+                "the widest interval": (self.high - self.low).mean(),
+                "the largest anomaly": self.anomalies.abs().max(),
+                "of median size": size == size.quantile(0.5, interpolation="lower"),
+            }
+            chosen = telling(merits)
+        else:
+            chosen = named(self.traffic.columns, flows, "flow")
+        tables, labels = (self.traffic, self.low, self.high), ("Known", "Estimated")
+        return interval_figure(tables, chosen, noun="Flow", quantity="Traffic", labels=labels)
+
 
 def estimate_traffic(
     loads: Any, routing: Any, flows: Any = None, *, unmatched: str = "error", seed: Seed = 0
 ) -> TrafficEstimate:
     """Estimate every flow from the loads of links, and from samples of flows if there are any.
 
-    The model is loads = R·x + noise, with x = slow + bursts ≥ 0. The slow part is a Gaussian
-    process with a daily rhythm, about sizes learned from the loads' covariances. The bursts are
-    heavy-tailed, with a scale for each flow that moves with time.
+    The method is srrm's own, and needs no tuning. Its model of each time bin is
+
+        loads = R·x + noise,  x = slow + bursts ≥ 0,
+
+    where R is the routing and x holds the flows. The slow part is a Gaussian process with a daily
+    rhythm, around sizes that are learned from the loads' covariances. The bursts are heavy-tailed,
+    with a scale for each flow that moves with time. For the papers' convex estimator, see
+    `srrm.tomography.estimate`.
 
     Parameters
     ----------
-    loads
-        A DataFrame, time × links, in bins of equal length; or an array, links × time.
-        NaN marks a missing load. An index of times is sorted, and its gaps are missing bins.
-    routing
-        Links × flows: the share of each flow that each link carries. It is matched to ``loads``
-        by name if both have names.
-    flows
-        Samples, NaN where there is none. A DataFrame, time × flows, is matched by label and may
-        leave out times and flows. An array is flows × time.
-    unmatched
-        ``"drop"`` leaves out the links, times and flows that the other inputs do not name.
-    seed
-        Chooses the cells that are held out.
+    loads : DataFrame of shape (n_bins, n_links), or array of shape (n_links, n_bins)
+        The load of each link, in time bins of equal length. NaN marks a missing load. An index
+        of times is sorted, and its gaps count as missing bins.
+    routing : DataFrame, array or sparse matrix of shape (n_links, n_flows)
+        The share of each flow that each link carries, which may be a fraction. Links are matched
+        by name if both inputs have names. The routing must hold for the whole trace.
+    flows : DataFrame of shape (n_bins, n_flows), or array of shape (n_flows, n_bins), optional
+        Samples of the flows, with NaN where there is none. They are taken as exact. A DataFrame
+        is matched by label, and may leave out times and flows. With None, only the loads are used.
+    unmatched : {"error", "drop"}, default "error"
+        Whether to refuse or to leave out a link, time or flow that the other inputs do not name.
+    seed : int, numpy.random.Generator or None, default 0
+        Seeds the choice of the cells that are held out to measure the error.
 
     Returns
     -------
     TrafficEstimate
+        The flows and their intervals. Its tables have time in rows, also for arrays.
+
+    Raises
+    ------
+    ValueError
+        If the routing is None or has a negative share, a value is infinite or not a number, a
+        time or a flow occurs twice, or the inputs do not match. Also if there are over 30 million
+        cells of bins × flows, or if (n_bins + 500)·n_links³ is over 5·10¹¹.
 
     Examples
     --------
-    >>> import srrm
-    >>> week = srrm.datasets.internet2_like(288, seed=0)
-    >>> routing = week.network.routing
-    >>> srrm.estimate_traffic(routing @ week.flows, routing).traffic.shape
-    (288, 121)
+    Two links cannot determine three flows, but a sample of one flow in every tenth bin can.
+
+    >>> import numpy as np, srrm
+    >>> routing = np.array([[1, 0, 1], [0, 1, 1]])
+    >>> truth = np.random.default_rng(0).normal([[100], [200], [50]], 1, (3, 100))
+    >>> samples = np.full(truth.shape, np.nan)
+    >>> samples[2, ::10] = truth[2, ::10]
+    >>> result = srrm.estimate_traffic(routing @ truth, routing, samples)
+    >>> result.traffic.mean().round(-1).tolist()
+    [100.0, 200.0, 50.0]
     """
     if routing is None:
         raise ValueError("Tomography needs the routing. To fill gaps in flows, use srrm.fill.")

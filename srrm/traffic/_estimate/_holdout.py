@@ -11,11 +11,19 @@ from srrm.traffic._validation import Validation
 _SAMPLES, _LOADS = 0.2, 0.05  # the shares held out
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HeldOut(Validation):
-    """A `Validation` that names what was held out: "samples", "flows" or "loads".
+    """A `Validation` that also says what kind of cell was held out.
 
-    Whole flows leave nothing to interpolate, so their ``interpolation`` is NaN.
+    If too little is known to hold anything out, ``cells`` is 0 and both errors are NaN.
+
+    Attributes
+    ----------
+    what : {"samples", "flows", "loads"}
+        ``"samples"`` means that a fifth of the flow samples were held out. ``"flows"`` means that
+        whole sampled flows were, because most flows have no sample. That leaves nothing to
+        interpolate, so ``interpolation`` is NaN. ``"loads"`` means that there is no sample, and
+        link loads were held out. That does not test how a load is split among flows.
     """
 
     what: str

@@ -1,11 +1,12 @@
 """From a table with gaps to one without, with an interval for each filled value."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from srrm._display._summary import summary
 from srrm._kernels.blas import one_thread
 from srrm._numerics._loop import warn
 from srrm._numerics._types import Seed
@@ -15,25 +16,28 @@ from srrm.traffic._fill._model import estimate
 from srrm.traffic._timeline import as_table, place
 from srrm.traffic._validation import Validation
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_CELLS = 20_000_000  # minutes, and gigabytes
 _LONGEST_BREAK = 24  # bins; across a longer break in the index, neighbours say little
 
 
 @dataclass(frozen=True, eq=False)
 class Filling:
-    """What `fill` made of a table.
+    """A table whose gaps `fill` has filled, with an interval for each filled value.
 
     Attributes
     ----------
-    values
-        Time × series: the measured values as they were, and an estimate in every gap. A column
-        with no value at all stays empty.
-    low, high
-        Time × series: a 90% interval. Where a value was measured, both are that value.
-    validation
+    values : DataFrame of shape (n_bins, n_series)
+        The measured values as they were, and an estimate in every gap. A column with no value
+        at all stays empty.
+    low, high : DataFrame of shape (n_bins, n_series)
+        The ends of a 90% interval. Where a value was measured, both are that value.
+    validation : Validation or None
         The error on known cells that were held out, beside that of linear interpolation. It is
         None if nothing had to be estimated, or too few cells are known to hold any out.
-    notes
+    notes : tuple of str
         Sentences on what was assumed.
     """
 
@@ -43,36 +47,111 @@ class Filling:
     validation: Validation | None
     notes: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        if (held := self.validation) is None:
+            return summary(self, values=self.values, validation=None)
+        errors = {"held_out_error": held.error, "interpolation_error": held.interpolation}
+        return summary(self, values=self.values, **errors)
+
+    def plot(self, series: Any = None) -> "Figure":
+        """Draw some series over time, with their filled cells and the 90% interval.
+
+        A filled cell whose interval has no width, as in a constant series, is drawn as known.
+
+        Parameters
+        ----------
+        series : label or list of labels, optional
+            The columns of ``values`` to draw, each in a panel. With None, up to three are chosen:
+            the one with the most filled cells, the one with the widest interval for its size,
+            and the largest one that has a gap.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new pyplot figure.
+
+        Raises
+        ------
+        ValueError
+            If a label names no column, or the list is empty.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt, pandas as pd, srrm
+        >>> table = pd.DataFrame({"a": [1, 2, 3, 4], "b": [5, None, 7, 8]})
+        >>> figure = srrm.fill(table).plot()
+        >>> figure.axes[0].get_title()
+        'Series b: the most filled cells'
+        >>> plt.close(figure)
+        """
+        from srrm._display._interval_figure import interval_figure, named, telling
+
+        if series is None:
+            width, size = self.high - self.low, self.values.abs().mean()
+            filled = (width > 0).sum()
+            merits = {
+                "the most filled cells": filled,
+                "the widest interval for its size": width.sum() / (filled * size),
+                "the largest with a gap": size * (filled > 0),
+            }
+            chosen = telling(merits)
+        else:
+            chosen = named(self.values.columns, series, "series")
+        tables, labels = (self.values, self.low, self.high), ("Known", "Filled")
+        return interval_figure(tables, chosen, noun="Series", quantity="Value", labels=labels)
+
 
 def fill(table: Any, *, seed: Seed = 0) -> Filling:
     """Fill in the missing values of a table, and say how far to trust them.
 
-    The estimate of a cell is g⁻¹(Σₖ wₖ·g(guessₖ)), where g compresses large deviations. The
-    guesses come from the cell's neighbours in time, from the same time on other days, and from a
-    Gaussian process over all the series. The weights w depend on the cell's surroundings. They
-    are learned, for the least absolute error, from known cells that are hidden like the gaps.
+    The method is srrm's own, and needs no tuning. The estimate of a cell is
+
+        g⁻¹(Σₖ wₖ·g(guessₖ)),
+
+    where g compresses large deviations. The guesses come from the cell's neighbours in time, from
+    the same time on other days, and from a Gaussian process over all the series. The weights w
+    depend on the cell's surroundings. They are learned, for the least absolute error, from known
+    cells that are hidden like the gaps. For the papers' low-rank model, see `srrm.complete`.
 
     Parameters
     ----------
-    table
-        A DataFrame, time × series, in bins of equal length; or an array, series × time. NaN
-        marks a missing value. An index of times is sorted; no row is added where it has a gap.
-    seed
+    table : DataFrame of shape (n_bins, n_series), or array of shape (n_series, n_bins)
+        Measurements in time bins of equal length. NaN marks a missing value. Each series may
+        have its own units. An index of times is sorted. No row is added where it has a gap, so
+        give a row of NaN for each absent bin that you want filled.
+    seed : int, numpy.random.Generator or None, default 0
         Seeds the choice of the hidden cells, and the learning.
 
     Returns
     -------
     Filling
-        ``values``, ``low`` and ``high`` are DataFrames with time in rows, also for an array.
+        Its ``values``, ``low`` and ``high`` are DataFrames with time in rows, also for an array.
         Nothing is below zero in a series that was never measured below zero.
+
+    Raises
+    ------
+    ValueError
+        If the table has no measured value, a value is infinite or not a number, or a time is
+        missing or occurs twice. Also if the series to be modelled have over 20 million cells.
+
+    Warns
+    -----
+    UserWarning
+        If a column has no value at all. It stays empty.
 
     Examples
     --------
+    A gap hides the peak of one series, and another series shows that the peak was there.
+
     >>> import numpy as np, srrm
-    >>> flows = srrm.datasets.internet2_like(288, seed=0).flows
-    >>> flows[3, 100:124] = np.nan
-    >>> srrm.fill(flows).values.isna().sum().sum()
-    np.int64(0)
+    >>> wave = 100 + 50 * np.sin(np.arange(200) / 5)
+    >>> table = np.array([wave, 2 * wave])
+    >>> table[0, 64:78] = np.nan
+    >>> filled = srrm.fill(table)
+    >>> round(filled.values.loc[70, 0] / 10) * 10, round(wave[70])
+    (150, 150)
+    >>> filled.validation.error < filled.validation.interpolation
+    True
     """
     table = as_table(table, "table")
     measured = _checks.as_data(table, "table")

@@ -1,13 +1,13 @@
 """``srrm.Monitor``."""
 
 import os
-from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from srrm._display._summary import summary
 from srrm._numerics._types import Array
 from srrm._userdata import _checkpoint, _checks
 from srrm.traffic._monitor import _inputs
@@ -16,64 +16,51 @@ from srrm.traffic._monitor._columns import Columns
 from srrm.traffic._monitor._episodes import Episodes
 from srrm.traffic._monitor._network import Network
 from srrm.traffic._monitor._state import Stateful, ranked
+from srrm.traffic._monitor._update import Event, Update
 
 KIND = "monitor"  # of checkpoint
-
-
-class Event(NamedTuple):
-    time: Any
-    sample: int
-    flow: Any
-    size: float
-    score: float
-    links: tuple[Any, ...]
-
-
-_NO_EVENTS = pd.DataFrame([Event(None, 0, None, 0.0, 0.0, ())]).iloc[:0]
-
-
-class Update:
-    """What a monitor found in one sample."""
-
-    def __init__(self, scores: Array, flows: pd.Index | None, events: list[Event]) -> None:
-        self._scores, self._flows, self._events = scores, flows, events
-
-    @cached_property
-    def scores(self) -> Any:
-        """A score for each flow, as a Series if the flows have names. Larger is more anomalous.
-
-        It ranks flows and samples, and is 0 for a flow that nothing measured.
-        """
-        return self._scores if self._flows is None else pd.Series(self._scores, self._flows)
-
-    @cached_property
-    def events(self) -> pd.DataFrame:
-        """A row for each anomaly that starts in this sample, by falling ``score``.
-
-        The columns are ``time``, ``sample`` (from 0), ``flow``, the signed ``size`` in the input's
-        units, ``score`` (the size over the flow's usual deviation) and ``links``.
-        """
-        return pd.DataFrame(self._events) if self._events else _NO_EVENTS.copy()
-
-    def __repr__(self) -> str:
-        return f"Update(flows={len(self._scores)}, events={len(self._events)})"
 
 
 class Monitor:
     """Find anomalous flows in link loads, one sample at a time, from the past alone.
 
-    The model is y = level + R·a. The level follows the last 15 samples. Each flow's deviation a
-    is normal, goes on, recurs or is a new spike, with chances that are learned for that flow.
+    A sample holds the loads of all links in one time bin. The method is srrm's own, needs no
+    tuning, and its memory does not grow. With a routing R, its model of a sample is
 
-    ``routing`` is R, links × flows: an array, a sparse matrix, or a DataFrame with names. Without
-    it the columns are the flows, and each is judged on its own scale. An event needs a size above
-    ``threshold`` usual deviations, and there are none in the first ``warm_up`` samples.
+        y = level + R·a,
 
-    >>> monitor = Monitor([[1, 0, 1], [0, 1, 1]], warm_up=50)
+    where the level follows the last 15 samples. Each flow's deviation in a is normal, goes on,
+    recurs or is a new spike, with chances that are learned for that flow. For the papers' online
+    estimator, see `srrm.Tracker`.
+
+    Parameters
+    ----------
+    routing : DataFrame, array or sparse matrix of shape (n_links, n_flows), optional
+        The share of each flow that each link carries. A DataFrame names the links and flows. With
+        None, each value of a sample is a flow, and is judged on its own scale.
+    threshold : float, default 3.0
+        An event needs a size of more than this many of its flow's usual deviations.
+    warm_up : int, default 300
+        The number of first samples that give no events, while the monitor learns what is usual.
+        The default is about a day of five-minute bins.
+
+    Raises
+    ------
+    ValueError
+        If ``threshold`` or ``warm_up`` is negative. Also if the routing is all zeros, has a value
+        that is not finite, lists a name twice or has over 5,000 links.
+
+    Examples
+    --------
+    Two links carry three flows. Both links rise, which the flow that takes both explains best.
+
+    >>> import numpy as np, srrm
+    >>> monitor = srrm.Monitor([[1, 0, 1], [0, 1, 1]], warm_up=50)
     >>> for y in np.random.default_rng(0).normal(100, 1, (60, 2)):
     ...     _ = monitor.update(y)
-    >>> monitor.update([150, 150]).events["flow"].tolist()
-    [2]
+    >>> monitor.update([150, 150]).events[["sample", "flow", "links"]]
+       sample  flow   links
+    0      60     2  (0, 1)
     """
 
     def __init__(self, routing: Any = None, *, threshold: float = 3.0, warm_up: int = 300) -> None:
@@ -93,18 +80,46 @@ class Monitor:
                 self._links, self._flows = map(_inputs.names, routing.axes)
             self._begin(matrix.shape[0], matrix)
 
+    def __repr__(self) -> str:
+        settings = {"threshold": self._threshold, "warm_up": self._warm_up}
+        return summary(self, routing=self._routing, n_samples=self._n_samples, **settings)
+
     @property
     def n_samples(self) -> int:
-        """How many samples were fed."""
+        """How many samples the monitor has taken, including those before a checkpoint."""
         return self._n_samples
 
     def update(self, y: Any, time: Any = None, routing: Any = None) -> Update:
-        """Take a sample, and return its ``scores`` and ``events``.
+        """Take the next sample, and say which flows are anomalous in it.
 
-        ``y`` has a value for each link, NaN where missing; a Series is matched by name. ``time``
-        is a date and time, a duration or a number of seconds, and must rise; it shows gaps and
-        the time of day. A ``routing`` of the same links and flows holds from this sample on.
-        Bad input raises a ValueError and leaves the monitor as it was.
+        Parameters
+        ----------
+        y : Series or array of shape (n_links,)
+            The load of each link, with NaN where it is missing. If the links have names, a Series
+            is matched by name, in any order or letter case.
+        time : datetime, timedelta or float, optional
+            The sample's time, as a date and time, a duration or a number of seconds. Times must
+            rise. They show gaps and the time of day. With None, 288 samples count as a day.
+        routing : DataFrame, array or sparse matrix of shape (n_links, n_flows), optional
+            A new routing of the same links and flows, which holds from this sample on. A monitor
+            that was made without a routing takes one only with its first sample.
+
+        Returns
+        -------
+        Update
+            The ``scores`` of all flows, and the ``events`` that start in this sample.
+
+        Raises
+        ------
+        ValueError
+            If ``y`` or ``routing`` does not fit the monitor, a load is infinite, or ``time`` is
+            not after the last one. The monitor is then left as it was.
+
+        Examples
+        --------
+        >>> import pandas as pd, srrm
+        >>> srrm.Monitor().update(pd.Series({"a": 10.0, "b": 20.0}), "2024-03-01 12:00")
+        Update(flows=2, events=0)
         """
         if routing is not None and not self._n_links:  # as if it had come with the monitor
             begun = type(self)(routing, threshold=self._threshold, warm_up=self._warm_up)
@@ -127,7 +142,23 @@ class Monitor:
         return Update(found.scores, self._flows, events)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a checkpoint, atomically. A monitor loaded from it continues bit for bit."""
+        """Write the monitor's state to a checkpoint file, with a version and a checksum.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. It is replaced atomically, so a crash leaves the old one whole.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import srrm
+        >>> srrm.Monitor(threshold=4).save("monitor.state")
+        """
         content: dict[str, Any] = {
             "threshold": self._threshold,
             "warm_up": self._warm_up,
@@ -145,7 +176,32 @@ class Monitor:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a checkpoint. A damaged, foreign or newer file raises a ValueError."""
+        """Read a monitor from a checkpoint file. This runs no code from the file.
+
+        Parameters
+        ----------
+        path : str or path
+            A file that ``save`` wrote.
+
+        Returns
+        -------
+        Monitor
+            It continues bit for bit like the saved one, on the same machine and version.
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged, is no monitor's checkpoint, or has a newer format.
+        OSError
+            If the file cannot be read.
+
+        Examples
+        --------
+        >>> import srrm
+        >>> srrm.Monitor(threshold=4).save("monitor.state")
+        >>> srrm.Monitor.load("monitor.state")
+        Monitor(routing=None, n_samples=0, threshold=4, warm_up=300)
+        """
         content = _checkpoint.read(path, KIND)
         try:
             n_links, matrix = _checks.count("n_links", content["n_links"], 0), None
