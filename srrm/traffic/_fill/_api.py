@@ -141,17 +141,17 @@ def fill(table: Any, *, seed: Seed = 0) -> Filling:
 
     Examples
     --------
-    A gap hides the peak of one series, and another series shows that the peak was there.
+    This table is too small to learn from. Its gap is interpolated, the interval is the range of
+    its column, and no error is measured. The guide to filling gaps has an example of full size.
 
-    >>> import numpy as np, srrm
-    >>> wave = 100 + 50 * np.sin(np.arange(200) / 5)
-    >>> table = np.array([wave, 2 * wave])
-    >>> table[0, 64:78] = np.nan
-    >>> filled = srrm.fill(table)
-    >>> round(filled.values.loc[70, 0] / 10) * 10, round(wave[70])
-    (150, 150)
-    >>> filled.validation.error < filled.validation.interpolation
-    True
+    >>> import pandas as pd, srrm
+    >>> filled = srrm.fill(pd.DataFrame({"a": [1, 2, 3, 4], "b": [5, None, 7, 8]}))
+    >>> filled.values["b"].round(1).tolist()
+    [5.0, 6.0, 7.0, 8.0]
+    >>> [round(float(end.loc[1, "b"]), 1) for end in (filled.low, filled.high)]
+    [5.0, 8.0]
+    >>> filled
+    Filling(values=<4 × 2>, validation=None)
     """
     table = as_table(table, "table")
     measured = _checks.as_data(table, "table")
