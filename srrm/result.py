@@ -108,12 +108,13 @@ class Result:
         Examples
         --------
         >>> import pandas as pd, srrm
-        >>> loads = pd.DataFrame({"A-B": [1, 2, 3], "B-C": [2, None, 6]}, index=[10, 20, 30])
-        >>> srrm.complete(loads, lam_rank=0.01).to_frame().round()
-            A-B  B-C
-        10  1.0  2.0
-        20  2.0  4.0
-        30  3.0  6.0
+        >>> columns = {"A-B": [1, 2, 3], "B-C": [2, None, 6], "C-A": [3, 6, 9]}
+        >>> loads = pd.DataFrame(columns, index=["Mon", "Tue", "Wed"])
+        >>> srrm.complete(loads, lam_rank=0.01).to_frame().round(1)
+             A-B  B-C  C-A
+        Mon  1.0  2.0  3.0
+        Tue  2.0  4.0  6.0
+        Wed  3.0  6.0  9.0
         """
         from srrm._userdata._frames import Labels
 

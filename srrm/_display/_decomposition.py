@@ -43,7 +43,8 @@ def _convergence(axes: Axes, history: pd.DataFrame) -> None:
     proved = "gap" in history and np.isfinite(history["gap"]).any()
     values = history["gap"].clip(lower=_ROUNDING) if proved else history["objective"]
     axes.plot(history["iteration"], values, color=MEASURED, marker="." if len(values) < 60 else "")
-    axes.set(title="Convergence", xlabel="Iteration", xlim=(0, None))
+    hint = "" if len(values) >= history["iteration"].max() else " (record=True shows every one)"
+    axes.set(title="Convergence", xlabel=f"Iteration{hint}", xlim=(0, None))
     axes.set(ylabel="Relative duality gap" if proved else "Cost")
     axes.set(yscale="log" if (values > 0).all() else "linear")
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))

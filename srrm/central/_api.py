@@ -148,8 +148,8 @@ def complete(
 ) -> Result:
     """Fill in the missing cells of a low-rank matrix, and remove noise from the known ones.
 
-    This is matrix completion, the case of (P1) without anomalies in Mardani, Mateos and Giannakis,
-    *Decentralized Sparsity-Regularized Rank Minimization*:
+    This is matrix completion, equation (19) of Mardani, Mateos and Giannakis, *Decentralized
+    Sparsity-Regularized Rank Minimization*:
 
         minimise ½‖P_Ω(Y − X)‖² + lam_rank·‖X‖_*.
 

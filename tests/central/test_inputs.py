@@ -46,13 +46,6 @@ def test_masks_and_nullable_columns_mark_missing_cells(solve, data):
     assert solve(frame, routing).objective == pytest.approx(expected, rel=1e-5)
 
 
-@pytest.mark.parametrize("unit", [1e-9, 1e12])
-def test_automatic_weights_follow_the_units(data, unit):
-    base, scaled = srrm.decompose(*data), srrm.decompose(unit * data[0], data[1])
-    assert scaled.lam_rank / unit == pytest.approx(base.lam_rank, rel=1e-2)
-    assert scaled.objective / unit**2 == pytest.approx(base.objective, rel=1e-2)
-
-
 def test_a_missing_row_and_column_come_out_zero(solve, data):
     loads, routing = data
     loads[2] = loads[:, 5] = np.nan

@@ -1,4 +1,4 @@
-"""Every solver against cvxpy, and the properties that they share."""
+"""Every solver against cvxpy. tests/test_properties.py has the properties that they share."""
 
 from itertools import product
 
@@ -40,23 +40,6 @@ def test_complete_matches_cvxpy(solver, missing):
     assert result.objective == pytest.approx(best, rel=1e-6)
     np.testing.assert_allclose(result.low_rank, low_rank, atol=1e-2)
     assert not result.sparse.any()
-
-
-@pytest.mark.parametrize("kind", ["none", "dense"])
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_scaling_and_permutation(solver, kind):
-    loads, routing = small_problem(kind, 0.2, shape=(4, 6))
-    base = srrm.decompose(loads, routing, solver=solver, rank=7, **WEIGHTS)
-    rng = np.random.default_rng(1)
-    links, bins = (rng.permutation(n) for n in loads.shape)
-    shuffled = None if routing is None else rng.permutation(routing[links], axis=1)
-    for unit in (1e-9, 1e12):
-        weights = {name: unit * value for name, value in WEIGHTS.items()}
-        other = srrm.decompose(
-            unit * loads[links][:, bins], shuffled, solver=solver, rank=7, **weights
-        )
-        assert other.objective / unit**2 == pytest.approx(base.objective, rel=2e-6)
-        np.testing.assert_allclose(other.low_rank / unit, base.low_rank[links][:, bins], atol=1e-2)
 
 
 @pytest.mark.parametrize("kind", ["none", "dense"])
