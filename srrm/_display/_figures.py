@@ -33,6 +33,8 @@ def as_text(name: object) -> str:
 
 def time_axis(axes: Axes, index: pd.Index) -> np.ndarray:
     """Label the horizontal axis, and return where each time bin lies on it."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
     if not isinstance(index, pd.DatetimeIndex):
         axes.set_xlabel("Time bin")
         axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
@@ -48,16 +50,20 @@ def heat_map(
     axes: Axes, table: pd.DataFrame, *, title: str, rows: str, unit: str, signed: bool = False
 ) -> None:
     """Draw time × series. Where cells share a pixel, the largest shows, so no anomaly is lost."""
-    values = table.to_numpy(float).T
-    n_series, x = len(values), time_axis(axes, table.index)
-    values = _pooled(_pooled(values, _MOST_ROWS).T, _MOST_COLUMNS).T
-    half = (x[-1] - x[0]) / (len(x) - 1) / 2 if len(x) > 1 else 0.5
+    n_series, x = table.shape[1], time_axis(axes, table.index)
+    first, span, steps = x.min(), np.ptp(x), np.diff(np.unique(x))
+    step = np.median(steps) if steps.size else 1.0
+    # Each bin goes to the column of its time, so a gap stays blank and shifts nothing.
+    width = max(step, span / (_MOST_COLUMNS - 1))
+    columns = np.rint((x - first) / width).astype(int)
+    rows = np.arange(n_series) * min(n_series, _MOST_ROWS) // n_series
+    values = _pooled(_pooled(table.to_numpy(float), columns).T, rows)
     top = np.abs(np.nan_to_num(values)).max() or 1.0
     image = axes.imshow(
         values,
         aspect="auto",
         interpolation="nearest",
-        extent=(x[0] - half, x[-1] + half, n_series - 0.5, -0.5),
+        extent=(first - width / 2, first + (columns.max() + 0.5) * width, n_series - 0.5, -0.5),
         cmap="RdBu_r" if signed else "viridis",
         vmin=-top if signed else None,
         vmax=top if signed else None,
@@ -73,10 +79,8 @@ def _name_at(names: pd.Index, place: float, _: int) -> str:
     return as_text(names[int(place)]) if place % 1 == 0 and 0 <= place < len(names) else ""
 
 
-def _pooled(values: np.ndarray, most: int) -> np.ndarray:
+def _pooled(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Keep, of each group of rows, the cell that is farthest from zero."""
-    if len(values) <= most:
-        return values
-    starts = np.arange(most) * len(values) // most
-    low, high = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    grouped, every = pd.DataFrame(values).groupby(groups), range(groups.max() + 1)
+    low, high = (ends.reindex(every).to_numpy() for ends in (grouped.min(), grouped.max()))
     return np.where(-low > high, low, high)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from srrm._display._figures import ESTIMATE, EVENT, MEASURED, as_text, heat_map, panels, time_axis
 from srrm._display._legend import legend_above
-from srrm._display._time_gaps import broken, evenly
+from srrm._display._time_gaps import broken
 
 _MOST_INCIDENTS = 10
 _MARKERS = {"rise": "^", "drop": "v", "mixed": "D"}
@@ -23,7 +23,7 @@ def incident_figure(scores: pd.DataFrame, by_bin: pd.Series, incidents: pd.DataF
     else:
         top.set_title("How anomalous each time bin is (no incident was found)")
     title = "How anomalous each flow is"
-    heat_map(bottom, evenly(scores), title=title, rows="Flow", unit="Score, from 0 to 1")
+    heat_map(bottom, scores, title=title, rows="Flow", unit="Score, from 0 to 1")
     bottom.images[0].set_clim(0, 1)  # or a quiet trace would look as alarming as any other
     legend_above(figure)
     return figure
