@@ -28,7 +28,6 @@ class Timed:
     where: Callable[[int], str]
     series: np.ndarray | None = None
     dated: bool = True
-    hints: tuple[tuple[str, str], ...] = ()
 
     def when(self, row: int) -> str:
         """Spell a row's time."""
@@ -112,8 +111,7 @@ def settle_repeats(timed: Timed, slots: np.ndarray, options: Options) -> bool:
         of = "" if series is None else f" for {quote(timed.columns[series[row]])}"
         first = timed.where(int((keys == keys.iloc[row]).all(axis=1).argmax()))
         cause = f"duplicate times: {timed.where(row)} repeats {timed.when(row)}{of} from {first}"
-        # The rows may name their series only if most times come more than once.
-        raise InputError(cause, *_RULES, *(timed.hints if repeated.mean() >= 0.25 else ()))
+        raise InputError(cause, *_RULES)
     options.note(f"Repeated times ({repeated.sum()}) were merged: {options.duplicates}.")
     return True
 

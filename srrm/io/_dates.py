@@ -49,7 +49,7 @@ _TIME_NAME = re.compile(
     r"((start|end|bin|sample|poll|unix|local|utc|event|elapsed|interval) )?"
     r"(t|ts|time ?(stamp)?|date ?(time)?|epoch|unix ?(time)?|posix|utc|clock|elapsed|zeit|datum"
     r"|seconds?|minutes?|hours?|days?)"
-    rf"( (in )?(utc|gmt|local|unix|epoch|start|end|us|ns|{'|'.join(_UNITS)}))*"
+    rf"( (in )?(utc|gmt|local|unix|epoch|start|end|raw|us|ns|{'|'.join(_UNITS)}))*"
 )
 _BIN_NAME = re.compile(
     r"(time ?)?(bin|slot|step|sample|index|row|interval|period)( (no|number|index|id))?"

@@ -150,6 +150,8 @@ def is_footer(row: Row) -> bool:
     cells = [cell for cell in trimmed(row) if cell]
     if not cells or _cells.kind(cells[0]) != "text":
         return False
+    if cells == ["\\."]:  # which ends the rows of PostgreSQL's COPY
+        return True
     remark = len(cells) == 1 and bool(re.match(r"\(|[^\W\d]+:? \S", cells[0]))
     return remark or bool(_TOTAL.fullmatch(_dates.words(cells[0])))
 

@@ -9,7 +9,7 @@ from srrm._numerics._types import Array
 from srrm.io import _spacing
 from srrm.io._counters import recognise
 from srrm.io._counters.glitches import REACH
-from srrm.io._counters.increases import increases, note_missed_wraps
+from srrm.io._counters.increases import Increases, increases, note_missed_wraps
 from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, is_void
 from srrm.io._dates import SECOND
 from srrm.io._options import Options
@@ -20,20 +20,30 @@ _ASK_AT = (25, 100)  # lines; a noisy counter that wraps at each poll takes long
 
 
 class LiveCounters:
-    """The counters of a stream. ``cumulative`` is what its format states, if anything."""
+    """The counters of a stream.
 
-    def __init__(self, columns: pd.Index, options: Options, cumulative: bool | None = None) -> None:
+    ``cumulative`` is what its format states, if anything, and ``step`` the width of a bin, if that
+    is known already. After each line, ``doubted`` marks those of its values that only the next
+    line can confirm, and ``refuted`` those of the line before that it has shown to be false.
+    """
+
+    def __init__(
+        self, columns: pd.Index, options: Options, cumulative: bool | None = None, step: int = 0
+    ) -> None:
         self._columns, self._options, self._stated = columns, options, bool(cumulative)
         self._counters = cumulative if options.counters is None else options.counters
-        self._seen, self._step = 0, 0
+        self._seen, self._step, self._known_step = 0, 0, step
         self._ticks = np.empty(0, np.int64)
         self._counts = self._rates = np.empty((0, len(columns)))
         self._gauges = np.zeros(len(columns), bool)
         self._warned = False
+        self.doubted = self.refuted = np.zeros(len(columns), bool)
 
     def feed(self, tick: int | None, values: Array) -> Array:
         """Return the traffic of one line in the usual step, with NaN where it is unsure."""
         self._seen += 1
+        doubted, self.doubted = self.doubted, np.zeros(len(values), bool)
+        self.refuted = self.doubted.copy()
         if self._counters is None and self._seen <= _ASK_AT[-1]:
             self._counts = np.vstack([self._counts, values])
             if self._seen in _ASK_AT:
@@ -55,13 +65,38 @@ class LiveCounters:
         if self._seen <= _WINDOW or not self._step:
             self._learn(spans)
         sizes, elapsed = self._last_increases(spans)
+        self.doubted = self._doubts(sizes / elapsed) & ~self._gauges
+        for j in np.flatnonzero(doubted):
+            found = self._increases(j)
+            self.refuted[j] = self._ticks[-2] not in found.times[1:][~np.isnan(found.sizes)]
         self._rates = np.vstack([self._rates[1 - _WINDOW :], sizes / elapsed])
+        self._rates[-2:-1, self.refuted] = np.nan
         return np.where(self._gauges, values, sizes * (self._step / elapsed))
+
+    def finish(self) -> None:
+        """Ask about a stream that has ended before its turn, unless its values are small."""
+        if self._counters is None and self._seen < _ASK_AT[-1]:
+            large = (self._counts > TINY).any(axis=0)
+            recognise.refuse(self._counts.T[large], self._columns[large])
+
+    def _doubts(self, rates: Array) -> np.ndarray:
+        """Mark a sudden standstill, which may be a stale reading, and a leap beyond belief."""
+        (before, now), recent = self._counts[-2:], self._rates[-NEIGHBOURS:]
+        most = np.fmax.reduce(recent, axis=0, initial=0)
+        steady = (most > 0) & ~(recent == 0).any(axis=0)
+        leaps = np.where(most > 0, rates > 100 * most, (now > 2 * before) & (rates > 0))
+        return (steady & (rates == 0)) | (leaps & (now - before > TINY))
+
+    def _increases(self, j: int) -> Increases:
+        known = ~np.isnan(self._counts[:, j])
+        return increases(self._ticks[known], self._counts[known, j], self._step)
 
     def _learn(self, spans: np.ndarray) -> None:
         """Settle the step, and which columns are no counters, from the first lines."""
         if self._options.step is not None:
             self._step = _spacing.given_step(self._options.step)
+        elif self._known_step:
+            self._step = self._known_step
         else:
             even = spans.size >= 3 and (spans == spans[0]).all()
             self._step = int(spans[0]) if even else _spacing.round_step(spans)
@@ -81,9 +116,7 @@ class LiveCounters:
         elapsed = np.full(now.size, float(spans[-1]))
         plain = self._plain(sizes / elapsed, falls, narrow, spans[-1] / np.median(spans))
         for j in np.flatnonzero(~plain & ~self._gauges):
-            known = ~np.isnan(self._counts[:, j])
-            found = increases(self._ticks[known], self._counts[known, j], self._step)
-            sizes[j] = np.nan
+            found, sizes[j] = self._increases(j), np.nan
             if found.sizes.size and found.times[-1] == self._ticks[-1]:
                 sizes[j], elapsed[j] = found.sizes[-1], found.times[-1] - found.times[-2]
             if np.isnan(sizes[j]) and (found.glitches or found.resets):

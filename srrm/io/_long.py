@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _header
+from srrm.io import _cells, _dates, _graphs, _header
+from srrm.io._edges import names_weight
 from srrm.io._errors import InputError, either, ignoring, quote, some
 from srrm.io._grid import Grid
 from srrm.io._options import Options
@@ -70,8 +71,30 @@ def samples_of(
     )
 
 
+def refuse_edges(grid: Grid, rest: list[int]) -> None:
+    """Refuse a table without times whose rows are two nodes and perhaps a weight."""
+    if not 2 <= len(rest) <= 3:
+        return
+    if grid.names:
+        words = [_dates.words(grid.name(j)) for j in rest]
+        ends = [w for end in (_header.SOURCE, _header.TARGET) for w in words if end.fullmatch(w)]
+        worded = any(grid.kind(j) == "text" for j in rest)
+        weighted = any(map(names_weight, words))
+        edges = len(ends) == 2 and (weighted or (worded and len(rest) == 2))
+    else:
+        tails, heads = (grid.labels(j) for j in rest[:2])
+        edges = (
+            all(grid.kind(j) == "text" for j in rest[:2])
+            and not set(tails).isdisjoint(heads)
+            and _n_series(grid, rest[:2]) == len(tails)
+        )
+    if edges:
+        raise _graphs.misplaced("an edge list")
+
+
 def refuse_untimed(grid: Grid, rest: list[int], options: Options) -> None:
     """Refuse what looks like a long table without times."""
+    refuse_edges(grid, rest)
     if len(rest) > 4 or not (found := [j for j in rest if _names_series(grid, j)]):
         return
     key, counts = grid.key(found[0]), pd.Series(grid.labels(found[0])).value_counts()

@@ -29,7 +29,8 @@ def grid_of(data: bytes, options: Options, *, routing: bool = False) -> Grid:
     # Shares have no unit, so in a routing 10 Gb/s is a name.
     grid.units = _unit_columns.UnitColumns(set(), options)
     if not routing:
-        _unit_columns.mark(grid, grid.units.positions, options)
+        _unit_columns.join_units(grid, options)
+        grid.units.find(grid)
     return grid
 
 

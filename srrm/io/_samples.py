@@ -26,7 +26,6 @@ class Samples:
     where: Callable[[int], str]  # names a row, for an error
     series: np.ndarray | None = None  # the column of each row of a long table
     dated: bool = True  # if not, a second stands for a bin's number
-    hints: tuple[tuple[str, str], ...] = ()  # options that may explain repeated times
     step: int | None = None  # the width of a bin in microseconds, if the format states it
     cumulative: bool | None = None  # whether the values are counters, if the format states it
 
@@ -45,7 +44,6 @@ def frame_of(samples: Samples, options: Options) -> pd.DataFrame:
         samples.where,
         samples.series,
         samples.dated,
-        samples.hints,
     )
     timed = _bins.zoned(timed, options)
     counted = _which_count(timed, samples.cumulative, options)

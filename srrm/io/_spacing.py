@@ -56,8 +56,12 @@ def round_step(gaps: np.ndarray) -> int:
     """Return the usual one of uneven intervals, as a round width if one is near."""
     middle = np.quantile(gaps, 0.5, method="lower")
     typical = gaps[abs(gaps - middle) <= middle / 2].mean()
-    usual = _USUAL[abs(_USUAL - typical).argmin()]
-    return int(usual if abs(usual - typical) <= 0.1 * usual else middle)
+    # Among few intervals, one late poll moves the mean far, but hardly the median.
+    for estimate, slack in ((typical, 0.1), (middle, 0.05)):
+        usual = _USUAL[abs(_USUAL - estimate).argmin()]
+        if abs(usual - estimate) <= slack * usual:
+            return int(usual)
+    return int(middle)
 
 
 class Spacing(NamedTuple):

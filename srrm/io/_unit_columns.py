@@ -19,6 +19,17 @@ class UnitColumns:
         self._scale = _units.Scale(options)
         self._read: dict[int, Array] = {}
 
+    def find(self, grid: Grid) -> None:
+        """Add the columns that hold numbers with units, in the grid that these are set on."""
+        options = self._options
+        found = [j for j, column in enumerate(grid.columns) if _has_amounts(column)]
+        self.positions.update(grid.positions[j] for j in found)
+        if found:
+            valued = [j for j in range(len(grid.columns)) if _holds_values(grid, j, options)]
+            long = _times_repeat(grid, options)
+            named = [j for j in found if _holds_names(grid, j, valued, long, options)]
+            self.positions.difference_update(grid.positions[j] for j in named)
+
     def numbers(self, grid: Grid, j: int) -> Array:
         """Return a column in the table's unit, with infinity for a cell that is no number."""
         # Only now, so that columns which were left out have no say in the unit.
@@ -54,18 +65,6 @@ class UnitColumns:
         }
 
 
-def mark(grid: Grid, positions: set[int], options: Options) -> None:
-    """Add the columns that hold numbers with units to the grid's ``positions`` of them."""
-    _join_units(grid, options)
-    found = [j for j, column in enumerate(grid.columns) if _has_amounts(column)]
-    positions.update(grid.positions[j] for j in found)
-    if found:
-        valued = [j for j in range(len(grid.columns)) if _holds_values(grid, j, options)]
-        long = _times_repeat(grid, options)
-        named = [j for j in found if _holds_names(grid, j, valued, long, options)]
-        positions.difference_update(grid.positions[j] for j in named)
-
-
 def _texts(column: np.ndarray) -> list[str]:
     """Return a column's different cells of text that are not missing."""
     cells = pd.unique(column) if column.dtype == object else ()
@@ -85,7 +84,7 @@ def _has_amounts(column: np.ndarray) -> bool:
     return len(amounts) >= n_words or _cells.common_kind(column) == "number"
 
 
-def _join_units(grid: Grid, options: Options) -> None:
+def join_units(grid: Grid, options: Options) -> None:
     """Join a column of changing units, such as kb/s and Mb/s, to the numbers before it."""
     ignored = {str(key).strip().casefold() for key in options.ignore}
     spelled = {}

@@ -1,5 +1,6 @@
 """Tell cumulative counters from rates, by their readings in order of time."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io._counters.steps import WRAP, is_void
+from srrm.io._counters.steps import TINY, WRAP, is_void
 from srrm.io._errors import InputError, either, some
 from srrm.io._options import Options
 
 _SURE, _LIKELY = 2, 1
+_SNMP = re.compile(r"(?<!\()if(HC)?(In|Out)\w*(Octets|Pkts)")  # but not rate(ifInOctets)
 
 
 def _answers(counts: Array) -> Array:
@@ -31,6 +33,12 @@ def _rises(counts: Array, least: int) -> bool:
         return True
     deep = (counts[1:] < counts[:-1] / 2) | (steps < -10 * np.median(steps[steps > 0]))
     return bool(falls.sum() <= n_rises / 10 and (falls & ~deep).sum() <= n_rises / 40)
+
+
+def _creeps(counts: Array) -> bool:
+    """Whether even a few readings all rise, each by a tiny part of its size."""
+    steps = np.diff(counts)
+    return steps.size > 1 and bool(((steps > 0) & (100 * steps < counts[1:] - TINY)).all())
 
 
 def _shortest(turns: Array) -> Array:
@@ -117,7 +125,8 @@ def refuse(columns: Iterable[Array], names: Any) -> None:
         counts, answers = column[~np.isnan(column)], _answers(column)
         either_way = (counts, answers) if answers.size < counts.size else (counts,)
         round_ = _goes_round(answers)
-        if round_ == _SURE or any(_rises(readings, 24) for readings in either_way):
+        named = _SNMP.search(str(names[j])) and _creeps(answers)
+        if named or round_ == _SURE or any(_rises(readings, 24) for readings in either_way):
             sure.append(j)
         elif round_ or (answers.size < 48 and any(_rises(readings, 7) for readings in either_way)):
             likely.append(j)

@@ -12,7 +12,7 @@ _NAMES = {
     6: ("itemid", "clock", "num", "value_min", "value_avg", "value_max"),
 }
 # Zabbix numbers its items from above 10,000. Ten digits there would rather be a time.
-_START = re.compile(r'\s*"?([1-9]\d{4,7}|[1-9]\d{14})"? *([,;|\t ]) *"?[12]\d{9}"? *\2')
+_START = re.compile(r'\s*"?([1-9]\d{4,7}|[1-9]\d{14})"? *([,;|\t ]) *"?([12]\d{9})"? *\2')
 _LEAST_ROWS = 6
 
 
@@ -23,6 +23,13 @@ def header_above(line: str) -> Header | None:
     separator = match[2] if match[2] != " " or "|" not in line else "|"
     names = _NAMES.get(len(line.split(separator.strip(" ") or None)))
     return None if names is None else Header(names, separator)
+
+
+def goes_on(above: list[str], line: str) -> bool:
+    """Whether a line could be of a dump, with a time near that of the lines ``above`` it."""
+    found = [_START.match(row) for row in (*above[-1:], line)]
+    clocks = [int(match[3]) for match in found if match]
+    return header_above(line) is not None and abs(clocks[0] - clocks[-1]) <= 3600
 
 
 def header_for(head: str) -> Header | None:

@@ -15,11 +15,18 @@ _ANNOTATED = re.compile(
     r'\s*"?#(group\W+(?i:true|false)|datatype"?[,;\t]"?(string|long|dateTime)|default\W+_result)\b'
 )
 _ERRORS = (["", "error", "reference"], ["error", "reference"], ["error"])
+# What InfluxDB also writes, and how to get CSV instead.
+_UNREAD = {
+    r"name: .*\ntags: (?s:.*)\nname: .*\ntags: ": "InfluxDB's columns; add -format csv to influx",
+    r"(#.*\n|\n)*\w+(,\S++)? \w++=\S++ \d{19}\n": "InfluxDB's line protocol; query it as CSV",
+}
 _NOTE = "It was read as an export of InfluxDB."
 
 
 def recognises(head: str) -> bool:
     """Whether a text starts as InfluxDB's answers do."""
+    if _unread(head):
+        return True
     if _ANNOTATED.match(head) or re.match(r',error,reference\n|error\n"?error |ERR: error ', head):
         return True
     header, below = _results.first_header(head, lambda names: _is_sure(names) or _is_v1(names))
@@ -29,8 +36,14 @@ def recognises(head: str) -> bool:
     return _shows_v1([[cell.strip() for cell in row[:2]] for row in rows if len(row) > 2])
 
 
+def _unread(head: str) -> str | None:
+    return next((what for start, what in _UNREAD.items() if re.match(start, head[:65_536])), None)
+
+
 def read(data: bytes, options: Options) -> Samples | None:
     """Read every table, or return None if the options ask for an ordinary one."""
+    if what := _unread(data[:65_536].decode("utf-8-sig", "ignore").replace("\r", "")):
+        raise InputError(f"it is {what}")
     if _plan.is_plain(options):
         return None
     options.note(_NOTE)

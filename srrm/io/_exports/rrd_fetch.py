@@ -51,7 +51,21 @@ def read(data: bytes, options: Options) -> Samples:
     if not text[-1].isspace() and _is_cut(text[-200:].split()):
         raise InputError(f"line {lines[-1]} is cut short within a number; remove the line")
     table = np.array(values).reshape(len(lines), -1)
-    return Samples(np.array(ticks), table, columns, lambda row: f"line {lines[row]}")
+    samples = Samples(np.array(ticks), table, columns, lambda row: f"line {lines[row]}")
+    if options.duplicates is None:
+        _refuse_several_databases(samples)
+    return samples
+
+
+def _refuse_several_databases(samples: Samples) -> None:
+    """Fetches of one database agree where they overlap. Merging others would mix links."""
+    rows = pd.DataFrame(samples.values).assign(time=samples.ticks).dropna()
+    again = rows["time"].duplicated()
+    if (differs := again & ~rows.duplicated()).sum() > max(2, again.sum() / 2):
+        raise InputError(
+            f"{samples.where(int(differs.idxmax()))} repeats a time with other values, as if from "
+            "another database; give each a file of its own in a folder"
+        )
 
 
 def _is_cut(cells: list[str]) -> bool:

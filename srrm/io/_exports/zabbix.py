@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,8 @@ _SPARE = ("", "clock", "ns", "num", "units", *_VALUES)
 _NAMING = re.compile(r"itemid|hostid|key_?|.*(host|name)")
 _CLOCK = re.compile(r"(to_timestamp|from_unixtime)\b.*")
 _NOTE = "It was read as an export of Zabbix."
+
+_Row = tuple[Header, int, list[str]]
 
 
 def recognises(head: str) -> bool:
@@ -69,7 +72,21 @@ def readings(lines: Iterator[tuple[int, str]], options: Options) -> Iterator[_re
             lines = chain([(0, header.separator.join(header.names))], lines)
         texts = _results.rows_of(lines, _is_header, options)
         rows = ((h, n, _results.cells_of(h, n, row)) for h, n, row in texts)
-    yield from _readings.readings_of(rows, _planner(options), options)
+    yield from _readings.readings_of(_with_sound_ids(rows), _planner(options), options)
+
+
+def _with_sound_ids(rows: Iterator[_Row]) -> Iterator[_Row]:
+    """Refuse what a file would. The first row shows whether the ids are numbers."""
+    last, item, numbered = None, None, None
+    for header, number, cells in rows:
+        if header is not last:
+            last, keys = header, _keys(header.names)
+            item = keys.index("itemid") if "itemid" in keys else None
+        if item is not None:
+            text = _cells.label(cells[item])
+            numbered = _id(text) is not None if numbered is None else numbered
+            _check_id(text, numbered, f"line {number}")
+        yield header, number, cells
 
 
 def from_grid(grid: Grid, options: Options) -> Samples | None:
@@ -165,9 +182,11 @@ def _id(text: str) -> str | None:
 
 def _check_ids(grid: Grid, j: int) -> None:
     """Refuse a row that would become an item of its own."""
-    codes, texts = pd.factorize(grid.labels(j))
     numbered = grid.kind(j) == "number"
-    for k, text in enumerate(texts):
-        if not text or (numbered and _id(text) is None):
-            place = grid.where(int((codes == k).argmax()))
-            raise InputError(f"{place} has no itemid, but {quote(text)}; correct or remove it")
+    for row, text in pd.Series(grid.labels(j)).drop_duplicates().items():
+        _check_id(text, numbered, grid.where(cast(int, row)))
+
+
+def _check_id(text: str, numbered: bool, place: str) -> None:
+    if not text or (numbered and _id(text) is None):
+        raise InputError(f"{place} has no itemid, but {quote(text)}; correct or remove it")

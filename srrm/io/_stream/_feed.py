@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from srrm.io import _spacing
 from srrm.io._live_counters import LiveCounters
 from srrm.io._options import Options
 from srrm.io._stream import _rounds, _wide
+from srrm.io._stream._confirm import Row, confirmed
 from srrm.io._stream._gather import Gatherer
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._source import Source
-from srrm.io._stream._wide import Row
 
 
 class Feed(NamedTuple):
@@ -64,8 +65,10 @@ class Setting:
         """Feed a row at a time, unless the options ask for bins of several."""
         options = self.options
         if options.step is None and options.duplicates is None:
-            counters = LiveCounters(columns, options, cumulative)
-            return Feed(columns, _wide.samples(rows, counters, options, self.after, ahead))
+            step = _spacing.find_step(np.array(ahead), None, 0.25) if len(ahead) > 8 else 0
+            counters = LiveCounters(columns, options, cumulative, step)
+            samples = _wide.samples(rows, counters, options, self.after, ahead)
+            return Feed(columns, confirmed(samples, [([*range(len(columns))], counters)]))
         readings = (Reading(line, tick or 0, None, values) for line, tick, values in rows)
         first: list[Reading] = []
         ticks: set[int] = set()

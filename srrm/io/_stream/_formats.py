@@ -10,24 +10,26 @@ import pandas as pd
 
 from srrm.io import _bytes, _cells, _exports, _header, _text
 from srrm.io._errors import InputError
-from srrm.io._exports import _labels, _plan, mrtg, rrd_fetch
+from srrm.io._exports import _labels, _plan, _zabbix_dump, mrtg, rrd_fetch
 from srrm.io._stream import _tables
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._times import Zones
 from srrm.io._stream._whole import NotLiveError
 
-_OF_WHOLE_FILES = ("sheet", "variable", "transpose")
+_OF_CONTAINERS = {"sheet": "a workbook", "variable": "a .mat or .npz file"}
 _MRTG_COUNTERS = re.compile(r"\d{9,10}([ \t]+\S+){2}\s*")  # only the next line tells it from data
 _JSON = re.compile(r'\s*(\[\s*([\[{]|$)|\{\s*("|$))')
 
 
 def read(setting: Setting) -> Feed:
     """Read up to where the columns are known, or raise a NotLiveError."""
-    for name in _OF_WHOLE_FILES:
-        if getattr(setting.options, name):
-            raise NotLiveError(f"--{name} is about a whole file")
     head = setting.source.head
+    for name, what in _OF_CONTAINERS.items():
+        if getattr(setting.options, name) and (_is_json(head) or _is_text(head)):
+            raise InputError(f"it is text, but --{name} is for {what}; leave it out")
+    if setting.options.transpose:
+        raise NotLiveError("--transpose is about a whole file")
     if not _is_json(head) and not _is_text(head):
         raise NotLiveError("it is not lines of plain text")
     if _is_json(head) and (b'"jsonrpc"' in head[:512] or head.lstrip().startswith(b"[")):
@@ -70,19 +72,25 @@ def _is_text(head: bytes) -> bool:
 
 
 def _recognise(setting: Setting) -> ModuleType | None:
-    """Read no further than the first line of data, and go back."""
+    """Read up to the first line of data, or on while lines look like Zabbix's, and go back."""
     source = setting.source
     if module := _exports.format_of(seen := source.head):
         return module
+    dump: list[str] = []
     for i, (_, row) in enumerate(islice(source, _header.HEAD)):
         if seen != source.head and (module := _exports.format_of(seen := source.head)):
             break
         if _text.COMMENT.match(row) or (i == 0 and _MRTG_COUNTERS.fullmatch(row)):
             continue
+        if not _plan.is_plain(setting.options) and _zabbix_dump.goes_on(dump, row):
+            dump.append(row)
+            continue
         cells = _text.split(row[:2000], _text.sniff([row], setting.options))
         if not {"number", "time"}.isdisjoint(map(_cells.kind, cells)):
             break
     source.rewind()
+    if module is None and _zabbix_dump.header_for("\n".join([*dump, ""])):
+        raise NotLiveError("other lines stand above Zabbix's rows")
     return module
 
 

@@ -14,10 +14,10 @@ from srrm.io._dates import stamp
 from srrm.io._errors import InputError, either, quote
 from srrm.io._live_counters import LiveCounters
 from srrm.io._options import Options
+from srrm.io._stream._confirm import Row, confirmed
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._times import not_later
 from srrm.io._stream._whole import BY_NAME
-from srrm.io._stream._wide import Row
 
 _LONGEST_GAP = 2016  # bins that are passed on as missing
 _PATIENCE = 2  # bins, after which a silent series is not waited for
@@ -67,12 +67,17 @@ class Gatherer:
 
     def _counters(self, at: list[int], cumulative: bool | None) -> LiveCounters | None:
         """Give a series counters of its own, since it has times of its own."""
-        return (
-            LiveCounters(self._columns[at], self._options, cumulative) if self._counting else None
-        )
+        if not self._counting:
+            return None
+        return LiveCounters(self._columns[at], self._options, cumulative, self._step)
 
     def samples(self, readings: Iterable[Reading]) -> Iterator[Row]:
         """Yield each bin once it is complete or overtaken."""
+        parts = [(one.columns, one.counters) for one in self._series.values() if one.counters]
+        yield from confirmed(self._bins(readings), parts)
+        self._question.finish()
+
+    def _bins(self, readings: Iterable[Reading]) -> Iterator[Row]:
         for reading in readings:
             self._take(reading)
             while self._open and self._is_due(min(self._open)):

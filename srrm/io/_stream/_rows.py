@@ -8,12 +8,12 @@ from itertools import chain
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io import _cells, _header, _text, _timing
+from srrm.io import _amounts, _cells, _header, _text, _timing
 from srrm.io._errors import InputError, quote
 from srrm.io._grid import Grid
 from srrm.io._options import Options
 from srrm.io._stream._source import Line, Source
-from srrm.io._stream._whole import NotLiveError
+from srrm.io._stream._whole import BY_NAME, NotLiveError
 from srrm.io._units import LiveUnits
 
 
@@ -47,6 +47,14 @@ class Rows:
         self.timed = _timing.find(grid, options)
         skipped = {*self.timed, *_timing.spare(grid, self.timed, options)}
         self.rest = [j for j in range(len(grid.columns)) if j not in skipped]
+        self._spelled = {
+            j: unit
+            for j in self.rest
+            if j - 1 in self.rest
+            and (unit := _amounts.unit(_cells.label(grid.columns[j][0])))
+            and unit.base
+            and grid.kind(j - 1) != "text"
+        }
 
     def __iter__(self) -> Iterator[Grid]:
         return self._grids(chain(self._waiting, self._source))
@@ -74,7 +82,20 @@ class Rows:
             if _header.is_footer(cells[:3]):
                 _header.note_skipped(cells[:3], number, self._options)
                 continue
-            yield self._grid(number, row)
+            grid = self._grid(number, row)
+            self._check_units(grid)
+            yield grid
+
+    def _check_units(self, grid: Grid) -> None:
+        """Refuse a column of units that changes, as from kb/s to Mb/s: a file's is applied."""
+        for j, first in self._spelled.items():
+            unit = _amounts.unit(_cells.label(grid.columns[j][0])) or first
+            if unit.measure == first.measure and unit[1:] != first[1:]:
+                cause = f"column {quote(grid.key(j))} has changing units"
+                if not self._source.committed:
+                    raise NotLiveError(cause)
+                fix = f"write the unit in each cell, as in 1.5 Mb/s, or {BY_NAME}"
+                raise InputError(f"{grid.where(0)}: {cause}; {fix}")
 
     def _grid(self, number: int, row: str) -> Grid:
         cells = _text.split(row, self._separator)
@@ -123,6 +144,8 @@ def _has_data(text: _text.Text, options: Options) -> bool:
     kinds = [_cells.kind(cell) for cell in cells[:200]]
     under_header = len(rows) == 2 and len(_header.trimmed(rows[0])) >= len(cells) - 1
     if options.header and len(rows) == 1:
+        return False
+    if len(cells) == 2 and cells[0].endswith(":"):  # Cacti's "Step:","300", above its table
         return False
     if "text" in kinds:
         if "time" in kinds and "number" in kinds and len(cells) > 2 and len(rows) == 1:

@@ -51,6 +51,11 @@ class Source:
         """The start of what has arrived."""
         return bytes((self._kept or b"")[:_HEAD_BYTES])
 
+    @property
+    def committed(self) -> bool:
+        """Whether it is too late to read the input in another way."""
+        return self._kept is None
+
     def __iter__(self) -> "Source":
         return self
 

@@ -13,12 +13,13 @@ from srrm.io import _cells, _dates, _header, _layout, _long, _timing
 from srrm.io._errors import InputError, ignoring, quote
 from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._stream._confirm import Row
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._rows import Rows, stacked
 from srrm.io._stream._times import Times
 from srrm.io._stream._whole import NotLiveError
-from srrm.io._stream._wide import Row
+from srrm.io._unit_columns import UnitColumns
 
 _AHEAD = 24  # rows that are looked at, if they have arrived with the first
 _FEW = 5  # columns of names and values, beyond which a table is taken to be wide
@@ -55,6 +56,8 @@ def read(setting: Setting) -> Feed:
 
     ticks = np.array([reading.tick for reading in setting.first_rounds(probes())])
     grid = stacked(grids)
+    grid.units = UnitColumns(set(), replace(options))  # each line makes the notes on its own
+    grid.units.find(grid)
     keys = _long.key_columns(grid, rows.rest, ticks, options)
     if not keys:
         _long.refuse_numbered(grid, rows.rest, ticks, options)
@@ -128,6 +131,8 @@ def _long_table(
 
 def _wide(rows: Rows, setting: Setting, ahead: list[int]) -> Feed:
     options, first = setting.options, rows.first
+    if not rows.timed:
+        _long.refuse_edges(first, rows.rest)
     if not rows.timed and options.counters is None:
         _refuse_unknown_times(rows, rows.arrived(_AHEAD), options)
     which = _layout.value_columns(first, rows.rest, rows.timed, options)

@@ -88,7 +88,8 @@ class Times:
 def _clocks_went_back(tick: int, last: int, step: int, options: Options) -> bool:
     """Whether a local time follows ``last`` as it would at the end of summer time."""
     later = tick + 60 * _MINUTE - last
-    return options.unzoned and tick <= last and 0 < later <= min(2.5 * step, 65 * _MINUTE)
+    most = 65 * _MINUTE if step >= 55 * _MINUTE else min(2.5 * step, 45 * _MINUTE)
+    return options.unzoned and tick <= last and 0 < later <= most
 
 
 def not_later(line: int, tick: int, last: int, step: int, options: Options) -> InputError:

@@ -5,16 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from srrm._numerics._types import Array
 from srrm.io import _spacing
 from srrm.io._dates import SECOND
 from srrm.io._live_counters import LiveCounters
 from srrm.io._options import Options
+from srrm.io._stream._confirm import Row
 from srrm.io._stream._times import not_later
 
 _RECENT = 25  # times, from which the step is learned
-
-Row = tuple[int, int | None, Array]  # its line, its time in microseconds, its values
 
 
 def samples(
@@ -41,6 +39,7 @@ def samples(
             held = line, tick, values
     if held is not None:
         yield held
+    counters.finish()
 
 
 class _Grid:
