@@ -1,0 +1,3 @@
+from ._detector import RobustPCADetector as RobustPCADetector
+from ._imputer import LowRankImputer as LowRankImputer
+from ._transformer import RobustPCA as RobustPCA
