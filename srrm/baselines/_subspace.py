@@ -2,27 +2,73 @@
 
 from dataclasses import dataclass
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srrm._display._summary import summary
 from srrm._numerics._linalg import dense
 from srrm._numerics._types import Array, Matrix
 from srrm._userdata._checks import as_floats
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A baseline's answer.
+    """The answer of `pca` or `anomography`.
 
-    ``low_rank`` (links × time) is the mean plus the leading principal components.
-    ``sparse`` (flows × time) holds the signed anomalies. ``bin_scores`` (time) is the
-    squared prediction error: the squared norm of each column of ``loads - low_rank``.
+    Attributes
+    ----------
+    low_rank : array of shape (n_links, n_bins)
+        The mean loads plus their leading principal components.
+    sparse : array of shape (n_flows, n_bins)
+        The anomalies, with their signs.
+    bin_scores : array of shape (n_bins,)
+        The squared prediction error, which is the squared norm of each column of
+        ``loads - low_rank``. Raise an alarm where it is large.
     """
 
     low_rank: Array
     sparse: Array
     bin_scores: Array
+
+    def __repr__(self) -> str:
+        return summary(self, low_rank=self.low_rank, sparse=self.sparse)
+
+    def plot(self) -> "Figure":
+        """Draw the nominal loads, the anomalies and the score of each time bin.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Three panels that share the time axis.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt
+        >>> from srrm.baselines import pca
+        >>> figure = pca([[1, 1, 7], [2, 2, 2]], rank=0).plot()
+        >>> figure.axes[1].get_title()
+        'Anomalies'
+        >>> plt.close(figure)
+        """
+        import pandas as pd
+
+        from srrm._display._figures import ESTIMATE, heat_map, panels, time_axis
+
+        unit = "Units of the data"
+        figure, (top, middle, bottom) = panels(3)
+        nominal, anomalies = pd.DataFrame(self.low_rank.T), pd.DataFrame(self.sparse.T)
+        heat_map(top, nominal, title="Nominal loads", rows="Link", unit=unit)
+        heat_map(middle, anomalies, title="Anomalies", rows="Flow", unit=unit, signed=True)
+        bottom.plot(time_axis(bottom, nominal.index), self.bin_scores, color=ESTIMATE, linewidth=1)
+        bottom.set(title="Squared prediction error", ylabel=f"{unit}, squared")
+        for axes in (top, middle):
+            axes.set_xlabel("")
+        return figure
 
     @classmethod
     def _from_residual(cls, loads: Array, residual: Array, sparse: Array) -> "Estimate":

@@ -21,18 +21,48 @@ def tomogravity(
     *,
     flow_ends: Sequence[tuple[Hashable, Hashable]],
 ) -> Array:
-    """Estimate the whole traffic, flows × time: gravity, corrected by least squares.
+    """Estimate the traffic of every flow by a gravity model, corrected by least squares.
 
-    ``loads`` is links × time and ``routing`` links × flows. ``flows`` (flows × time) holds
-    samples, if there are any. NaN is missing in both. ``flow_ends`` gives each flow's
-    (source, target), as in ``Network.flows``.
+    This is the method of Zhang, Roughan, Duffield and Greenberg, *Fast Accurate Computation of
+    Large-Scale IP Traffic Matrices from Link Loads*, to which we add flow samples:
 
     1. In each bin the prior g is a factor of the source times a factor of the target. They
        are fitted to the access links if ``routing`` has a row for all that each node sends
        and one for all that it receives, and otherwise to every link.
     2. A sampled flow's prior is scaled, in all bins, by its median ratio of sample to prior.
-    3. The estimate minimises Σ (x − g)²/g among the flows that match loads and samples.
+    3. The estimate x minimises Σ (x − g)²/g among the flows that match loads and samples.
     4. Negative flows are set to 0, and proportional fitting restores the loads, nearly.
+
+    Parameters
+    ----------
+    loads : array of shape (n_links, n_bins)
+        The link loads, with NaN where missing.
+    routing : array or sparse matrix of shape (n_links, n_flows)
+        The share of each flow that crosses each link.
+    flows : array of shape (n_flows, n_bins), optional
+        The flow samples, with NaN where a flow was not sampled. By default there are none.
+    flow_ends : sequence of n_flows (source, target) pairs
+        The ends of each flow, as in ``Network.flows``.
+
+    Returns
+    -------
+    array of shape (n_flows, n_bins)
+        The whole traffic, with the samples kept. Anomalies are not told apart.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, a value is negative or infinite, or a time bin has no load.
+
+    Examples
+    --------
+    Two sources send 10 and 30, and two targets receive 20 each.
+
+    >>> from srrm.baselines import tomogravity
+    >>> ends = [("a", "x"), ("a", "y"), ("b", "x"), ("b", "y")]
+    >>> routing = [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
+    >>> tomogravity([[10], [30], [20], [20]], routing, flow_ends=ends).ravel().round(1)
+    array([ 5.,  5., 15., 15.])
     """
     loads, routing, flows = _check(loads, routing, flows)
     sources, targets = _ends(flow_ends, routing.shape[1])

@@ -7,11 +7,11 @@ from ._internet2_like import internet2_like as internet2_like
 from ._latency import Latency as Latency
 from ._latency import generated_latency as generated_latency
 from ._latency import seattle as seattle
-from ._models import FlowSample as FlowSample
-from ._models import Sample as Sample
 from ._models import anomalography_model as anomalography_model
 from ._models import decentralized_model as decentralized_model
 from ._models import tomography_model as tomography_model
+from ._samples import FlowSample as FlowSample
+from ._samples import Sample as Sample
 from ._sparco import Sensing as Sensing
 from ._sparco import sparco as sparco
 from ._sparco902 import sparco902 as sparco902

@@ -13,15 +13,34 @@ from srrm.networks import internet2, route
 
 
 def abilene2003(folder: str | os.PathLike[str] | None = None) -> Traffic:
-    """Load Abilene's flows of 22-28 December 2003: 121 flows × 2016 five-minute bins.
+    """Load the real flows of the Abilene backbone for 22-28 December 2003.
 
-    The data is from Lakhina et al. (SIGMETRICS 2004), as published with Kolaczyk's
-    *Statistical Analysis of Network Data*. Its unit is not stated and its anomalies
-    are unknown. The routing is the published one, plus a link for each self-flow.
+    The data is from Lakhina et al. (SIGMETRICS 2004), as published with Kolaczyk's *Statistical
+    Analysis of Network Data*, in ``abilene2003/SAND_TM_Estimation_Data.mat``. Its unit is not
+    stated. The routing is the published one, plus a link for each self-flow.
 
-    The file is ``abilene2003/SAND_TM_Estimation_Data.mat`` in ``folder`` if given,
-    else in $SRRM_DATA, else in data/raw. If absent it is downloaded, to ``folder``
-    or data/raw. If that fails, an OSError says which file to put where.
+    Parameters
+    ----------
+    folder : str or path, optional
+        The only folder to search, which also takes a download. By default ``$SRRM_DATA`` is
+        searched, and then ``data/raw``, which takes the download.
+
+    Returns
+    -------
+    Traffic
+        Its ``anomalies`` is None, because nobody knows them.
+
+    Raises
+    ------
+    OSError
+        If a file has the wrong checksum, or is absent and cannot be downloaded. The message says
+        which file to put where.
+
+    Examples
+    --------
+    >>> from srrm.datasets import abilene2003
+    >>> abilene2003()  # doctest: +SKIP
+    Traffic(name='Abilene, 22-28 Dec 2003', flows=<121 × 2016>, n_links=41, bin_seconds=300)
     """
     path = fetch("abilene2003/SAND_TM_Estimation_Data.mat", folder)
     stored = loadmat(path, simplify_cells=True)

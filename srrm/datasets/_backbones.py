@@ -16,11 +16,34 @@ from srrm.networks import Network, internet2
 
 
 def abilene2004(folder: str | os.PathLike[str] | None = None) -> Traffic:
-    """Load Abilene's flows of 1-7 March 2004: 144 flows × 2016 five-minute bins, on 54 links.
+    """Load the real flows of the Abilene backbone for 1-7 March 2004.
 
-    The data is Yin Zhang's, in units of 100 bytes per bin. After the 30 links between routers
-    come (router, "in") and (router, "out"): all that enters and leaves the network there.
-    The files are found, checked and downloaded as for ``abilene2003``.
+    The data is Yin Zhang's, in units of 100 bytes per bin. The routers are ``"ATLAM5"``,
+    ``"ATLAng"``, ... ``"WASHng"``. After the 30 links between them come (router, "in") and
+    (router, "out"), which carry all that enters and leaves the network there.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        The only folder to search, which also takes a download. By default ``$SRRM_DATA`` is
+        searched, and then ``data/raw``, which takes the download.
+
+    Returns
+    -------
+    Traffic
+        Its ``anomalies`` is None, because nobody knows them.
+
+    Raises
+    ------
+    OSError
+        If a file has the wrong checksum, or is absent and cannot be downloaded. The message says
+        which file to put where.
+
+    Examples
+    --------
+    >>> from srrm.datasets import abilene2004
+    >>> abilene2004()  # doctest: +SKIP
+    Traffic(name='Abilene, 1-7 Mar 2004', flows=<144 × 2016>, n_links=54, bin_seconds=300)
     """
     flows = np.loadtxt(fetch("abilene2004/AbileneTM", folder))
     routing = np.loadtxt(fetch("abilene2004/A-matrix.txt", folder))
@@ -29,13 +52,35 @@ def abilene2004(folder: str | os.PathLike[str] | None = None) -> Traffic:
 
 
 def geant(folder: str | os.PathLike[str] | None = None) -> Traffic:
-    """Load GÉANT's flows of 1-4 January 2005: 529 flows × 309 bins of 15 minutes, on 120 links.
+    """Load the real flows of the GÉANT backbone from 1 January 2005, 00:30, to 4 January, 05:30.
 
     The data is from Uhlig et al. (2006), in kbit/s. Routers are numbered 1 to 23 in the order of
     the files. After the 74 links between routers come (router, "in") and (router, "out"), which
     as published carry only that router's self-flow. The flows and the routing are published
     apart: that they order the routers alike is likely, but unproven.
-    The files are found, checked and downloaded as for ``abilene2003``.
+
+    Parameters
+    ----------
+    folder : str or path, optional
+        The only folder to search, which also takes a download. By default ``$SRRM_DATA`` is
+        searched, and then ``data/raw``, which takes the download.
+
+    Returns
+    -------
+    Traffic
+        Its ``anomalies`` is None, because nobody knows them.
+
+    Raises
+    ------
+    OSError
+        If a file has the wrong checksum, or is absent and cannot be downloaded. The message says
+        which file to put where.
+
+    Examples
+    --------
+    >>> from srrm.datasets import geant
+    >>> geant()  # doctest: +SKIP
+    Traffic(name='GÉANT, 1-4 Jan 2005', flows=<529 × 309>, n_links=120, bin_seconds=900)
     """
     flows = np.loadtxt(fetch("geant/Geant.csv", folder), str, delimiter=",", skiprows=1)[:, 1:]
     routing = loadmat(fetch("geant/Geant_routing_table.mat", folder))["A"]

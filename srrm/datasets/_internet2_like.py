@@ -23,13 +23,36 @@ _BULK = "HSTN", "HSTN"
 
 
 def internet2_like(n_bins: int = 2016, *, seed: Seed = None) -> Traffic:
-    """Generate 121 flows in five-minute bins on the Internet2 topology, with known anomalies.
+    """Generate 121 flows on the Internet2 topology, with known anomalies.
 
-    A flow is its level times a daily cycle, a slow drift and heavy-tailed, correlated noise,
-    plus anomalies: short positive spikes, on about 3% of the cells. As in the real
-    week, the same routers are busy, and the largest flow, Houston's to itself, is bursty
-    all the time; it crosses no backbone link, and its bursts count as nominal.
-    For one seed, a longer trace continues a shorter one.
+    The model is ours, and was fitted to the week of `abilene2003`. It is not Internet2 data. A
+    flow is its level times a daily cycle, a slow drift and heavy-tailed, correlated noise. The
+    anomalies are short positive spikes, on about 3% of the cells. As in the real week, the largest
+    flow is Houston's to itself, which bursts all the time. Its bursts count as nominal.
+
+    Parameters
+    ----------
+    n_bins : int, default 2016
+        The number of five-minute bins. A day has 288, and the default is a week.
+    seed : int, Generator or None, default None
+        Fixes the draw. For one seed, a longer trace continues a shorter one.
+
+    Returns
+    -------
+    Traffic
+        The flows, their anomalies and the network of 41 links.
+
+    Raises
+    ------
+    ValueError
+        If ``n_bins`` is not a positive integer.
+
+    Examples
+    --------
+    >>> from srrm.datasets import internet2_like
+    >>> day = internet2_like(288, seed=0)
+    >>> day.flows.shape, day.loads.shape
+    ((121, 288), (41, 288))
     """
     _checks.count("n_bins", n_bins)
     network = route(internet2(), self_flows=True)

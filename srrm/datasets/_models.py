@@ -1,44 +1,15 @@
 """The synthetic models of Mardani, Mateos and Giannakis."""
 
-from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 
-from srrm._numerics._types import Array, Matrix, Seed
+from srrm._numerics._types import Matrix, Seed
 from srrm._userdata import _checks
 from srrm.datasets._draw import streams
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """One draw of ``loads = low_rank + routing @ sparse + noise``, with its truth.
-
-    ``loads`` (NaN where missing) and ``low_rank`` are links × time, and ``sparse``
-    is flows × time. ``routing`` is links × flows, or None for the identity.
-    """
-
-    loads: Array
-    routing: Matrix | None
-    low_rank: Array
-    sparse: Array
-
-
-@dataclass(frozen=True, eq=False)
-class FlowSample:
-    """One draw of ``loads = routing @ (low_rank + sparse)``, with flow samples and the truth.
-
-    ``flows`` is ``low_rank + sparse`` where sampled and NaN elsewhere. All three are
-    flows × time. ``routing`` is links × flows, or None for the identity.
-    """
-
-    loads: Array
-    routing: Matrix | None
-    flows: Array
-    low_rank: Array
-    sparse: Array
+from srrm.datasets._samples import FlowSample, Sample
 
 
 def anomalography_model(
@@ -51,15 +22,49 @@ def anomalography_model(
     observed: float = 1.0,
     seed: Seed = None,
 ) -> Sample:
-    """Draw from *Dynamic Anomalography*, Section VI-A: Y = R(UW + A) + V.
+    """Draw link loads from the model of Mardani, Mateos and Giannakis, *Dynamic Anomalography*.
 
-    With F flows, U is F × ``rank`` with N(0, 1/F) entries and W is ``rank`` ×
-    ``n_bins`` with N(0, 1) entries. A cell of A is ±1 with probability ``density``,
-    V has standard deviation ``noise``, and a cell of Y is kept with probability
-    ``observed``. ``routing`` is links × flows, or a number of rows for no routing.
+    The model is in Section VI-A. U is n_flows × rank, and W is rank × n_bins:
 
-    For one seed, ``density``, ``noise`` and ``observed`` each change only their own
-    part, and a smaller ``density`` or ``observed`` keeps a subset of the cells.
+        Y = R(UW + A) + V    U ~ N(0, 1/n_flows)    W ~ N(0, 1)
+
+    Parameters
+    ----------
+    routing : array or sparse matrix of shape (n_links, n_flows), or int
+        R. A number gives that many rows, with no routing.
+    n_bins : int
+        The number of time bins.
+    rank : int, default 2
+        The rank of the nominal traffic.
+    density : float, default 0.005
+        The probability that a cell of A is an anomaly of ±1.
+    noise : float, default 0.01
+        The standard deviation of the Gaussian noise V.
+    observed : float, default 1.0
+        The probability that a cell of Y is kept. The others are NaN.
+    seed : int, Generator or None, default None
+        Fixes the draw. For one seed, ``density``, ``noise`` and ``observed`` each change only
+        their own part, and a smaller ``density`` or ``observed`` keeps a subset of the cells.
+
+    Returns
+    -------
+    Sample
+        The loads, with the true nominal loads and anomalies.
+
+    Raises
+    ------
+    ValueError
+        If ``routing`` is not a matrix or a count, ``rank`` exceeds n_flows or n_bins, or another
+        argument is out of range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import srrm
+    >>> routing = srrm.networks.route(srrm.networks.internet2()).routing
+    >>> sample = srrm.datasets.anomalography_model(routing, 100, seed=0)
+    >>> sample.loads.shape, int(np.linalg.matrix_rank(sample.low_rank))
+    ((30, 100), 2)
     """
     routing, n_flows = _check(routing, n_bins, rank, density, noise, observed)
     scale = 1 / np.sqrt(n_flows)
@@ -76,15 +81,55 @@ def decentralized_model(
     observed: float = 1.0,
     seed: Seed = None,
 ) -> Sample:
-    """Draw from *Decentralized Sparsity-Regularized Rank Minimization*, Section V.
+    """Draw link loads from the model that the decentralized solvers were published with.
 
-    Y = R(WZᵀ + A) + V. With F flows and T = ``n_bins``, W is F × ``rank`` with
-    N(0, 100/F) entries and Z is T × ``rank`` with N(0, 100/T) entries. The other
-    arguments are those of `anomalography_model`. The paper's three cases are::
+    It is in Section V of Mardani, Mateos and Giannakis, *Decentralized Sparsity-Regularized Rank
+    Minimization*. W is n_flows × rank, and Z is n_bins × rank:
 
-        decentralized_model(routing, 380)                       # V-A, anomalies
-        decentralized_model(380, 380)                           # V-B, robust PCA
-        decentralized_model(106, 106, density=0, observed=0.8)  # V-C, completion
+        Y = R(WZᵀ + A) + V    W ~ N(0, 100/n_flows)    Z ~ N(0, 100/n_bins)
+
+    Parameters
+    ----------
+    routing : array or sparse matrix of shape (n_links, n_flows), or int
+        R. A number gives that many rows, with no routing.
+    n_bins : int
+        The number of time bins.
+    rank : int, default 3
+        The rank of the nominal traffic.
+    density : float, default 0.01
+        The probability that a cell of A is an anomaly of ±1.
+    noise : float, default 0.01
+        The standard deviation of the Gaussian noise V.
+    observed : float, default 1.0
+        The probability that a cell of Y is kept. The others are NaN.
+    seed : int, Generator or None, default None
+        Fixes the draw. For one seed, ``density``, ``noise`` and ``observed`` each change only
+        their own part, and a smaller ``density`` or ``observed`` keeps a subset of the cells.
+
+    Returns
+    -------
+    Sample
+        The loads, with the true nominal loads and anomalies.
+
+    Raises
+    ------
+    ValueError
+        If ``routing`` is not a matrix or a count, ``rank`` exceeds n_flows or n_bins, or another
+        argument is out of range.
+
+    Examples
+    --------
+    Section V-A finds anomalies through a routing, V-B is robust PCA, and V-C is completion:
+
+    >>> import srrm
+    >>> from srrm.datasets import decentralized_model
+    >>> routing = srrm.networks.route(srrm.networks.geometric_graph(20, 106, seed=0)).routing
+    >>> decentralized_model(routing, 380).loads.shape
+    (106, 380)
+    >>> decentralized_model(380, 380).loads.shape
+    (380, 380)
+    >>> decentralized_model(106, 106, density=0, observed=0.8)
+    Sample(loads=<106 × 106>, sparse=<106 × 106>, anomalies=0)
     """
     routing, n_flows = _check(routing, n_bins, rank, density, noise, observed)
     scale = 100 / np.sqrt(n_flows * n_bins)
@@ -100,13 +145,48 @@ def tomography_model(
     share: float = 0.25,
     seed: Seed = None,
 ) -> FlowSample:
-    """Draw from *Estimating Traffic and Anomaly Maps via Network Tomography*, Section IX.
+    """Draw exact link loads and flow samples, for the solvers of `srrm.tomography`.
 
-    Y = R(LQᵀ + A), without noise. With F flows and T = ``n_bins``, L is F × ``rank``
-    with N(0, 1/F) entries and Q is T × ``rank`` with N(0, 1/T) entries. A cell of A is
-    ±1 with probability ``density``, and a cell of the flows is sampled with probability
-    ``share``. For one seed, a smaller ``density`` or ``share`` keeps a subset of the
-    cells, and routings with as many flows get the same flows.
+    The model is in Section IX of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps via
+    Network Tomography*. L is n_flows × rank, and Q is n_bins × rank:
+
+        Y = R(LQᵀ + A)    L ~ N(0, 1/n_flows)    Q ~ N(0, 1/n_bins)
+
+    Parameters
+    ----------
+    routing : array or sparse matrix of shape (n_links, n_flows), or int
+        R. A number gives that many rows, with no routing.
+    n_bins : int
+        The number of time bins.
+    rank : int, default 2
+        The rank of the nominal traffic.
+    density : float, default 0.01
+        The probability that a cell of A is an anomaly of ±1.
+    share : float, default 0.25
+        The probability that a cell of the flows is sampled.
+    seed : int, Generator or None, default None
+        Fixes the draw. For one seed, a smaller ``density`` or ``share`` keeps a subset of the
+        cells, and routings with as many flows get the same flows.
+
+    Returns
+    -------
+    FlowSample
+        The loads and samples, with the true nominal flows and anomalies.
+
+    Raises
+    ------
+    ValueError
+        If ``routing`` is not a matrix or a count, ``rank`` exceeds n_flows or n_bins, or another
+        argument is out of range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import srrm
+    >>> routing = srrm.networks.route(srrm.networks.internet2()).routing
+    >>> sample = srrm.datasets.tomography_model(routing, 100, seed=0)
+    >>> np.allclose(sample.loads, routing @ (sample.low_rank + sample.sparse))
+    True
     """
     _checks.probability("share", share)
     routing, n_flows = _check(routing, n_bins, rank, density, 0, share)

@@ -1,7 +1,8 @@
 """Flow traffic on a network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
+from srrm._display._summary import summary
 from srrm._numerics._types import Array
 from srrm.networks import Network
 
@@ -10,17 +11,36 @@ from srrm.networks import Network
 class Traffic:
     """A trace of every flow of a network.
 
-    ``flows`` is flows × time and includes the ``anomalies``, which have the same
-    shape, or are None when nobody knows them. ``name`` labels figures.
+    Attributes
+    ----------
+    name : str
+        A label for figures.
+    network : srrm.networks.Network
+        The graph, the links, the flows and the routing.
+    flows : array of shape (n_flows, n_bins)
+        The traffic, with its anomalies.
+    anomalies : array of shape (n_flows, n_bins), or None
+        The part of ``flows`` that is anomalous, or None when nobody knows it.
+    bin_seconds : int
+        The length of a time bin.
     """
 
     name: str
     network: Network
-    flows: Array = field(repr=False)
-    anomalies: Array | None = field(repr=False)
+    flows: Array
+    anomalies: Array | None
     bin_seconds: int
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            name=self.name,
+            flows=self.flows,
+            n_links=len(self.network.links),
+            bin_seconds=self.bin_seconds,
+        )
 
     @property
     def loads(self) -> Array:
-        """The traffic on each link, links × time."""
+        """The traffic on each link, of shape (n_links, n_bins)."""
         return self.network.routing @ self.flows

@@ -6,10 +6,33 @@ import networkx as nx
 
 
 def color(graph: nx.Graph) -> dict[Hashable, int]:
-    """Colour the nodes 0, 1, ... so that no two neighbours match, ignoring self-loops.
+    """Colour the nodes 0, 1, ... so that no two neighbours match.
 
-    A bipartite graph gets at most two colours, the case in which D-ADMM is proven to
+    Nodes of one colour update at the same time in D-ADMM, of Mota, Xavier, Aguiar and Püschel. A
+    bipartite graph gets at most two colours, which is the case in which D-ADMM is proved to
     converge. Any other is coloured greedily, from the largest degree down.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        An undirected graph. Self-loops are ignored.
+
+    Returns
+    -------
+    dict
+        The colour of each node, in the graph's order.
+
+    Raises
+    ------
+    ValueError
+        If ``graph`` is not an undirected networkx graph.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from srrm.networks import color
+    >>> color(nx.path_graph("abc"))
+    {'a': 0, 'b': 1, 'c': 0}
     """
     if not isinstance(graph, nx.Graph) or graph.is_directed():
         raise ValueError(

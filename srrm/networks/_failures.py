@@ -15,14 +15,41 @@ from srrm.networks._seed import generator
 def link_failures(
     network: Network, n_bins: int, *, rate: float, seed: Seed = None
 ) -> list[Network]:
-    """Return the network in each bin, as in *Dynamic Anomalography*, Section VI-A.
+    """Let edges fail and be repaired at random, and return the network in each time bin.
 
-    The first is ``network``. Before each later bin, with probability ``rate``, one of
-    the edges that were down is repaired. Independently, with the same probability, an
-    edge that was up fails, chosen among those that the graph stays connected without.
+    This is the model of Mardani, Mateos and Giannakis, *Dynamic Anomalography*, Section VI-A.
+    Before each bin but the first, an edge that was down may be repaired. Independently, an edge
+    that was up may fail, chosen among those that the graph stays connected without. The flows
+    are then routed again.
 
-    Flows are then routed again. ``links`` and ``flows`` never change: a link that is
-    down has a row of zeros in ``routing``. Bins with no change share one object.
+    Parameters
+    ----------
+    network : Network
+        The network in the first bin, as `route` gives it for an undirected graph.
+    n_bins : int
+        The number of time bins.
+    rate : float
+        The probability of a repair in each bin, and also that of a failure.
+    seed : int, Generator or None, default None
+        Fixes the draw. None gives a new one each time.
+
+    Returns
+    -------
+    list of Network
+        One for each bin, all with the same ``links`` and ``flows``. A link that is down has a row
+        of zeros in ``routing``. Bins with no change share one object.
+
+    Raises
+    ------
+    ValueError
+        If ``network`` cannot be routed again on its own links, or a number is out of range.
+
+    Examples
+    --------
+    >>> from srrm.networks import internet2, link_failures, route
+    >>> before, after = link_failures(route(internet2()), 2, rate=1, seed=0)
+    >>> len(before.graph.edges), len(after.graph.edges), after.routing.shape
+    (15, 14, (30, 110))
     """
     _check(network)
     _checks.count("n_bins", n_bins)

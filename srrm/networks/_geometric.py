@@ -18,14 +18,38 @@ _GROWN_DRAWS = 50
 
 
 def geometric_graph(n_nodes: int, n_links: int, *, seed: Seed = None) -> nx.Graph:
-    """Draw a connected geometric graph on the unit square.
+    """Draw a connected graph in which nodes are joined if they lie close together.
 
-    Links are directed, two to an edge, as the papers count them. The radius is
-    set so that exactly ``n_links / 2`` pairs of nodes lie within it. Nodes are
-    uniform, given that the graph is connected. With so few links that 1000 draws
-    are all disconnected, each node is instead placed within reach of an earlier one.
+    This is the random geometric graph of Mardani, Mateos and Giannakis, *Dynamic Anomalography*,
+    Section VI-A, but its radius is set to give exactly ``n_links`` links. Nodes are uniform on the
+    unit square, given that the graph is connected. With so few links that 1000 draws are all
+    disconnected, each node is instead placed within reach of an earlier one.
 
-    Nodes are ``0 .. n_nodes - 1``, each with ``"pos"``; the graph has ``"radius"``.
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes, at least 2.
+    n_links : int
+        The number of directed links, two to an edge. It is even, and lies from 2·(n_nodes − 1) to
+        n_nodes·(n_nodes − 1).
+    seed : int, Generator or None, default None
+        Fixes the draw. None gives a new one each time.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are 0 to n_nodes − 1, each with a ``"pos"``. The graph has a ``"radius"``.
+
+    Raises
+    ------
+    ValueError
+        If a count is out of range, or no connected graph with so few links is found.
+
+    Examples
+    --------
+    >>> from srrm.networks import geometric_graph, route
+    >>> route(geometric_graph(15, 52, seed=0))
+    Network(n_nodes=15, n_links=52, n_flows=210)
     """
     _check_counts(n_nodes, n_links)
     rng = generator(seed)

@@ -30,10 +30,22 @@ _NEIGHBOURS = {
 
 
 def internet2() -> nx.Graph:
-    """Return the 11 routers and 15 edges of Abilene in December 2003.
+    """Return the 11 routers and 15 edges of Internet2's Abilene backbone in December 2003.
 
-    Nodes are router codes in alphabetical order, ``"ATLA"`` to ``"WASH"``, each
-    with ``"pos"``, its (longitude, latitude).
+    Mardani, Mateos and Giannakis use this network in *Dynamic Anomalography*, Section VI-B. Their
+    41 links and 121 flows include a self-flow at each router, on a link of its own.
+
+    Returns
+    -------
+    networkx.Graph
+        Its nodes are router codes in alphabetical order, ``"ATLA"`` to ``"WASH"``. Each has a
+        ``"pos"``, which is its (longitude, latitude).
+
+    Examples
+    --------
+    >>> from srrm.networks import internet2, route
+    >>> route(internet2(), self_flows=True)
+    Network(n_nodes=11, n_links=41, n_flows=121)
     """
     graph = nx.Graph()
     graph.add_nodes_from((router, {"pos": pos}) for router, pos in _ROUTERS.items())

@@ -18,13 +18,40 @@ _Pair = tuple[Hashable, Hashable]
 def multipath(
     graph: nx.Graph, n_paths: int, *, flows: Iterable[_Pair] | None = None, seed: Seed = None
 ) -> Network:
-    """Route each flow over up to ``n_paths`` paths that share no link.
+    """Split each flow at random over several paths that share no link.
 
-    The first path is that of `route`. Each next one has the fewest hops among the
-    links that the flow has not used yet; a flow stops short when there is none.
-    Its shares are uniform on the simplex. Links that carry nothing are left out.
+    This is the routing of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps via Network
+    Tomography*, Section IX. The first path is that of `route`. Each next one has the fewest hops
+    among the links that the flow has not used yet. The shares are uniform on the simplex.
 
-    ``flows`` are (source, target) pairs, kept in their order; by default, all of them.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A connected graph.
+    n_paths : int
+        The most paths of a flow. It gets fewer if no further path is left.
+    flows : iterable of (source, target) pairs, optional
+        The flows to route, kept in their order. By default, all pairs of different nodes.
+    seed : int, Generator or None, default None
+        Fixes the draw. None gives a new one each time.
+
+    Returns
+    -------
+    Network
+        Links that carry nothing are left out.
+
+    Raises
+    ------
+    ValueError
+        If the graph is not connected, ``n_paths`` is below 1, or ``flows`` is empty or holds
+        anything but pairs of different nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from srrm.networks import multipath
+    >>> multipath(nx.cycle_graph("abc"), 2, flows=[("a", "b")], seed=0).links
+    (('a', 'b'), ('a', 'c'), ('c', 'b'))
     """
     _checks.count("n_paths", n_paths)
     single = route(graph)

@@ -1,6 +1,6 @@
 """The convex estimators of *Estimating Traffic and Anomaly Maps via Network Tomography*."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,20 @@ from srrm.tomography._weights import choose_weights
 _MAX_ITER = 5000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class OutlierResult(Result):
-    """An answer to (P6), with the outliers in the loads and in the flow samples."""
+    """An answer of `estimate` that allows for outliers. It has all that a `srrm.Result` has.
 
-    link_outliers: Array = field(repr=False)
-    flow_outliers: Array = field(repr=False)
+    Attributes
+    ----------
+    link_outliers : array of shape (n_links, n_bins)
+        The part of each load that is put down to a faulty measurement.
+    flow_outliers : array of shape (n_flows, n_bins)
+        The same for each flow sample.
+    """
+
+    link_outliers: Array
+    flow_outliers: Array
 
 
 def recover(
@@ -38,15 +46,68 @@ def recover(
     callback: Callback | None = None,
     record: bool = False,
 ) -> Result:
-    """Split exact measurements into nominal traffic X and anomalies A, each flows × time.
+    """Split exact measurements into the nominal traffic X and the anomalies A of every flow.
 
-    Minimises ‖X‖_* + lam·‖A‖₁ subject to ``loads`` = R(X + A) and ``flows`` = X + A, the
-    paper's (P2). ``loads`` is links × time and ``flows`` is flows × time, with NaN where not
-    measured. ``lam`` defaults to 1/√max(flows, time). ``solver="admm"`` is Algorithm 1,
-    with penalty ``c``. The other options are those of `srrm.decompose`.
+    This solves (P2) of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps via Network
+    Tomography*:
 
-    Every iterate meets the measurements, so a callback's ``objective`` is a feasible cost.
-    For that A carries a small dense correction, which vanishes with the gap.
+        minimise ‖X‖_* + lam·‖A‖₁  subject to  Y = R(X + A) and Z = X + A where measured
+
+    Every iterate meets the measurements, so a callback's ``objective`` is a feasible cost. To
+    that end A carries a small dense correction, which vanishes with the gap.
+
+    Parameters
+    ----------
+    loads : array of shape (n_links, n_bins)
+        The link loads Y, with NaN where missing.
+    routing : array or sparse matrix of shape (n_links, n_flows)
+        R, the share of each flow that crosses each link.
+    flows : array of shape (n_flows, n_bins)
+        The flow samples Z, with NaN where a flow was not sampled.
+    lam : float, optional
+        The weight of the anomalies, by default 1/√max(n_flows, n_bins).
+    solver : {"auto", "admm"}, default "auto"
+        "auto" is our accelerated Douglas-Rachford splitting. "admm" is the paper's Algorithm 1.
+    c : float, optional
+        The penalty of Algorithm 1, for ``solver="admm"`` only. By default it suits the data's size.
+    tol : float, default 1e-6
+        Stop when the relative duality gap is at most this.
+    max_iter : int, optional
+        The most iterations to take, by default 5000.
+    callback : callable, optional
+        Called after each iteration with a state that has ``iteration``, ``seconds``,
+        ``objective``, ``gap``, ``low_rank`` and ``sparse``. Return True to stop.
+    record : bool, default False
+        Give ``history`` a row for every iteration.
+
+    Returns
+    -------
+    Result
+        Both ``low_rank`` and ``sparse`` have shape (n_flows, n_bins). Threshold ``sparse`` before
+        you count anomalies. ``lam_rank`` is 1, and ``lam_sparse`` is ``lam``.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, nothing is measured, or an option is out of range. Also if the
+        measurements contradict each other by more than 1e-6 of a time bin's norm.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If ``max_iter`` is reached before ``tol``.
+    UserWarning
+        If no flow is sampled and the loads alone cannot identify the flows (Lemma 1).
+
+    Examples
+    --------
+    >>> import srrm
+    >>> graph = srrm.networks.geometric_graph(6, 20, seed=0)
+    >>> routing = srrm.networks.multipath(graph, 3, seed=0).routing
+    >>> truth = srrm.datasets.tomography_model(routing, 40, rank=1, seed=0)
+    >>> result = srrm.tomography.recover(truth.loads, routing, truth.flows)
+    >>> srrm.metrics.relative_error(result.low_rank, truth.low_rank) < 1e-3
+    True
     """
     if solver not in ("auto", "admm"):
         raise ValueError(f"solver must be 'auto' or 'admm', not {solver!r}.")
@@ -78,16 +139,72 @@ def estimate(
     callback: Callback | None = None,
     record: bool = False,
 ) -> Result:
-    """Split noisy measurements into nominal traffic X and anomalies A, each flows × time.
+    """Split noisy measurements into the nominal traffic X and the anomalies A of every flow.
 
-    Minimises ½‖Y − R(X + A)‖² + ½‖Z − X − A‖² + lam_rank·‖X‖_* + lam_sparse·‖A‖₁ over the
-    cells of ``loads`` Y and ``flows`` Z that are not NaN, the paper's (P1). If left out,
-    these two weights are chosen from the data.
+    This solves (P1) of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps via Network
+    Tomography*, over the cells that were measured:
 
-    An outlier weight lets that source have sparse outliers, as in (P6). The result then
-    has ``link_outliers`` and ``flow_outliers``, shaped as ``loads`` and ``flows``.
-    ``start`` is an earlier result or a pair (X, A). The other options are those of
-    `srrm.decompose`.
+        minimise ½‖Y − R(X + A)‖² + ½‖Z − X − A‖² + lam_rank·‖X‖_* + lam_sparse·‖A‖₁
+
+    With an outlier weight it solves (P6). Sparse outliers O are then subtracted from that
+    source's misfit, and the weight times ‖O‖₁ is added to the cost.
+
+    Parameters
+    ----------
+    loads : array of shape (n_links, n_bins)
+        The link loads Y, with NaN where missing.
+    routing : array or sparse matrix of shape (n_links, n_flows)
+        R, the share of each flow that crosses each link.
+    flows : array of shape (n_flows, n_bins)
+        The flow samples Z, with NaN where a flow was not sampled.
+    lam_rank, lam_sparse : float, optional
+        The weights. Their default ratio is lam_sparse = 3·lam_rank / (√n_flows + √n_bins). If both
+        are left out, ``lam_rank`` is half the median singular value of the loads, once rough
+        solves have taken the anomalies out.
+    lam_link_outliers, lam_flow_outliers : float, optional
+        The part of a load's or a sample's misfit beyond this, in the data's units, is an
+        outlier. By default that source has none.
+    tol : float, default 1e-6
+        Stop when the relative duality gap is at most this.
+    max_iter : int, optional
+        The most iterations to take, by default 5000.
+    start : Result or pair of arrays of shape (n_flows, n_bins), optional
+        An earlier result, or (X, A), to continue from. By default both start at zero.
+    callback : callable, optional
+        Called after each iteration with a state that has ``iteration``, ``seconds``,
+        ``objective``, ``gap``, ``low_rank`` and ``sparse``. Return True to stop.
+    record : bool, default False
+        Give ``history`` a row for every iteration.
+
+    Returns
+    -------
+    Result
+        Both ``low_rank`` and ``sparse`` have shape (n_flows, n_bins). With an outlier weight it
+        also has ``link_outliers`` and ``flow_outliers``, shaped as ``loads`` and ``flows``.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, a value is infinite, nothing is measured, or an option is out of
+        range.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If ``max_iter`` is reached before ``tol``.
+    UserWarning
+        If no flow is sampled and the loads alone cannot identify the flows (Lemma 1).
+
+    Examples
+    --------
+    >>> import srrm
+    >>> network = srrm.networks.route(srrm.networks.geometric_graph(6, 20, seed=0))
+    >>> truth = srrm.datasets.tomography_model(network.routing, 40, rank=1, seed=0)
+    >>> result = srrm.tomography.estimate(truth.loads, truth.routing, truth.flows, tol=1e-3)
+    >>> result.low_rank.shape, result.converged
+    ((30, 40), True)
+    >>> bool(((abs(result.sparse) > 0.5) == (truth.sparse != 0)).all())
+    True
     """
     stopping = Stopping(tol, _MAX_ITER if max_iter is None else max_iter, callback, record)
     given = {

@@ -35,18 +35,75 @@ def bayesian(
     max_iter: int = 5000,
     seed: Seed = 0,
 ) -> Result:
-    """Estimate nominal and anomalous flows with the help of their correlations: (P5).
+    """Estimate nominal and anomalous flows with the help of correlations learned from the past.
 
-    ``loads`` is links × time, ``routing`` links × flows and ``flows`` flows × time, with
-    NaN where not measured. ``correlations`` is from `learn_correlations`. ``rank`` bounds
-    that of the nominal flows. Left out, ``lam_rank`` is the mean square flow that
-    ``correlations`` expects, and ``lam_sparse`` is a tenth of ``lam_rank``.
-    ``solver`` is "accelerated", or "plain" for Algorithm 2; ``seed`` fixes the random start.
+    This looks for a minimum of (P5) of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps
+    via Network Tomography*. With X = LQᵀ and A = B ⊙ C, and b and c the vectors of B and C:
 
-    The result's ``low_rank`` and ``sparse`` are flows × time. (P5) is not convex, so ``gap``
-    and ``certificate`` are NaN. ``converged`` says that no change to one of the four factors
-    can lower the cost by more than the share ``tol``; ``history`` has that bound as
-    ``block_gain``, on every tenth row. A way down from a saddle point is tried before stopping.
+        minimise ½‖Y − R(X + A)‖² + ½‖Z − X − A‖²
+                 + ½·lam_rank·(tr LᵀR_L⁻¹L + tr QᵀR_Q⁻¹Q) + ½·lam_sparse·(bᵀR_B⁻¹b + cᵀR_C⁻¹c)
+
+    The problem is not convex, so the answer is not proved optimal.
+
+    Parameters
+    ----------
+    loads : array of shape (n_links, n_bins)
+        The link loads Y, with NaN where missing.
+    routing : array or sparse matrix of shape (n_links, n_flows)
+        R, the share of each flow that crosses each link.
+    flows : array of shape (n_flows, n_bins)
+        The flow samples Z, with NaN where a flow was not sampled.
+    correlations : Correlations
+        R_L, R_Q, R_B and R_C for as many flows and bins, usually from `learn_correlations`.
+    rank : int, default 5
+        The number of columns of L and Q, which bounds the rank of X.
+    lam_rank : float, optional
+        By default, the mean square flow that ``correlations`` expects.
+    lam_sparse : float, optional
+        By default, a tenth of ``lam_rank``.
+    solver : {"accelerated", "plain"}, default "accelerated"
+        "plain" is the paper's Algorithm 2. "accelerated" is ours, and takes far longer steps.
+    tol : float, default 1e-3
+        Stop when no change to one factor can lower the cost by more than this share, and no way
+        down from a saddle point is found.
+    max_iter : int, default 5000
+        The most iterations to take.
+    seed : int, Generator or None, default 0
+        Fixes the random start. Another seed can end at another answer.
+
+    Returns
+    -------
+    Result
+        Both ``low_rank`` and ``sparse`` have shape (n_flows, n_bins). ``gap`` and ``certificate``
+        are NaN, and ``converged`` only says that ``tol`` was met. Every tenth row of ``history``
+        has ``block_gain``, the bound that is compared with ``tol``.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, a correlation matrix is not positive definite, or an option is out
+        of range.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If ``max_iter`` is reached before ``tol``.
+
+    Examples
+    --------
+    One link carries two flows, and neither is sampled. The past says how they share it.
+
+    >>> import numpy as np
+    >>> from srrm.tomography import bayesian, learn_correlations
+    >>> day = np.outer([1, 3], [2, 4, 6, 4])
+    >>> spikes = np.zeros((2, 8))
+    >>> spikes[0, 2] = 0.1
+    >>> priors = learn_correlations(np.tile(day, 2), spikes, period=4, rank=1)
+    >>> loads, flows = day.sum(axis=0, keepdims=True), np.full((2, 4), np.nan)
+    >>> result = bayesian(loads, [[1, 1]], flows, priors, rank=1, lam_rank=0.1, lam_sparse=0.1)
+    >>> result.low_rank.round()
+    array([[ 2.,  4.,  6.,  4.],
+           [ 6., 12., 18., 12.]])
     """
     if not isinstance(correlations, Correlations):
         raise ValueError("correlations must be a Correlations, as learn_correlations returns.")

@@ -1,11 +1,12 @@
 """What the tomography tracker has learned of the flows, and how one sample changes it."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.tomography._conditioning import Evidence, Sample, explain
 
 _PERSISTENCE = 0.97  # of a flow's drift, from one sample to the next
@@ -199,3 +200,16 @@ def _positive_fit(routing: Array, loads: Array, flows: Array) -> Array:
         claimed = fit * (routing.T @ (loads / (routing @ fit + _LEAST))) + flows
         fit = claimed / (cover + _LEAST)
     return np.where(cover > 0, fit, fit.sum() / max(np.count_nonzero(cover), 1))
+
+
+def restore(stored: dict[str, Any], n_flows: int) -> Belief:
+    """Rebuild a belief from a checkpoint, checking every field."""
+    rank = len(stored["moments"])
+    shapes: dict[str, tuple[int, ...]] = {"basis": (n_flows, rank), "moments": (rank, rank)}
+    shapes |= dict.fromkeys(("mean", "counts", "drift", "doubt", "spread", "guessed"), (n_flows,))
+    return Belief(
+        **{name: _checks.as_answer(stored[name], name, shape) for name, shape in shapes.items()},
+        noise=_checks.positive("noise", stored["noise"]),
+        negative=_checks.at_least_zero("negative", stored["negative"]),
+        age=_checks.count("age", stored["age"], 0),
+    )

@@ -1,11 +1,12 @@
 """The four correlation matrices of (P5), and how Section VI-A learns them."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import toeplitz
 
+from srrm._display._summary import summary
 from srrm._numerics._types import Array
 from srrm._userdata import _checks
 
@@ -17,18 +18,45 @@ _QUIET = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Correlations:
-    """The priors of (P5) on X = LQᵀ and A = B ⊙ C, for F flows and T bins.
+    """The priors that `bayesian` puts on the nominal traffic X = LQᵀ and the anomalies A = B ⊙ C.
 
-    ``spatial`` is R_L (F × F) and ``temporal`` is R_Q (T × T). R_B and R_C have a T × T
-    Toeplitz block for each flow, and are never formed: ``lags_b`` and ``lags_c`` hold the
-    first row of each block (F × T), or one row that all flows share (1 × T, or a vector).
-    All four must be positive definite.
+    They are the four correlation matrices in (P5) of Mardani and Giannakis, *Estimating Traffic
+    and Anomaly Maps via Network Tomography*. R_B and R_C have a Toeplitz block for each flow, and
+    are never formed. `bayesian` refuses a matrix that is not positive definite.
+
+    Parameters
+    ----------
+    spatial : array of shape (n_flows, n_flows)
+        R_L, which says how the flows go together.
+    temporal : array of shape (n_bins, n_bins)
+        R_Q, which says how the time bins go together.
+    lags_b, lags_c : array of shape (n_flows, n_bins), (1, n_bins) or (n_bins,)
+        The first row of each flow's block of R_B and of R_C, or one row that all flows share.
+
+    Raises
+    ------
+    ValueError
+        If a value is not finite, the shapes disagree, or ``spatial`` or ``temporal`` is not
+        symmetric.
+
+    Examples
+    --------
+    Three unrelated flows over four bins, with anomalies that tend to last:
+
+    >>> import numpy as np
+    >>> from srrm.tomography import Correlations
+    >>> lags = 0.9 ** np.arange(4)
+    >>> Correlations(np.eye(3), np.eye(4), lags, lags)
+    Correlations(spatial=<3 × 3>, temporal=<4 × 4>, lags_b=<1 × 4>, lags_c=<1 × 4>)
     """
 
-    spatial: Array = field(repr=False)
-    temporal: Array = field(repr=False)
-    lags_b: Array = field(repr=False)
-    lags_c: Array = field(repr=False)
+    spatial: Array
+    temporal: Array
+    lags_b: Array
+    lags_c: Array
+
+    def __repr__(self) -> str:
+        return summary(self, **{entry.name: getattr(self, entry.name) for entry in fields(self)})
 
     def __post_init__(self) -> None:
         for name in (entry.name for entry in fields(self)):
@@ -54,11 +82,47 @@ def learn_correlations(
 ) -> Correlations:
     """Learn the priors for the next ``period`` bins from past nominal and anomalous traffic.
 
-    ``low_rank`` and ``sparse`` are flows × time, over a whole number of periods, with no
-    missing value. ``rank`` is the ρ of Lemma 4: pass the same to `bayesian`. With ``pool``
-    all flows share one block of R_B and R_C, their mean. Without it each has its own, and
-    anomalies are all but ruled out on flows that had none. A matrix that is not positive
-    definite is repaired; a Toeplitz block stays Toeplitz.
+    This follows Section VI-A of Mardani and Giannakis, *Estimating Traffic and Anomaly Maps via
+    Network Tomography*. Its Lemma 4, with the factor of the rank ρ corrected, gives
+
+        R_L = E[XXᵀ] / √(ρ·E‖X‖²)    R_Q = E[XᵀX] / √(ρ·E‖X‖²)
+
+    and its (20) turns the anomalies' autocorrelation r into
+
+        lags_b = √|r|    lags_c = √|r|·sign(r)
+
+    A matrix that is not positive definite is repaired, and a Toeplitz block stays Toeplitz.
+
+    Parameters
+    ----------
+    low_rank, sparse : array of shape (n_flows, n_periods * period)
+        Past nominal traffic and anomalies, over whole periods and with no missing value.
+    period : int
+        The bins in one cycle of the traffic, such as 288 for a day of five-minute bins.
+    rank : int, default 5
+        ρ. Pass the same to `bayesian`.
+    pool : bool, default True
+        Let all flows share one block of R_B and R_C, from their mean autocorrelation. Otherwise
+        each has its own, and anomalies are all but ruled out on flows that had none.
+
+    Returns
+    -------
+    Correlations
+        The priors for n_flows flows and ``period`` bins.
+
+    Raises
+    ------
+    ValueError
+        If the shapes differ, the history is not a whole number of periods, or either part has a
+        missing value or is all zero.
+
+    Examples
+    --------
+    >>> import srrm
+    >>> past = srrm.datasets.internet2_like(48, seed=0)
+    >>> nominal = past.flows - past.anomalies
+    >>> srrm.tomography.learn_correlations(nominal, past.anomalies, period=24)
+    Correlations(spatial=<121 × 121>, temporal=<24 × 24>, lags_b=<1 × 24>, lags_c=<1 × 24>)
     """
     nominal, anomalous = _checks.as_data(low_rank, "low_rank"), _checks.as_data(sparse, "sparse")
     period, rank = _checks.count("period", period), _checks.count("rank", rank)

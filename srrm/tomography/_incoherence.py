@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.sparse.linalg import LinearOperator, eigsh
 
+from srrm._display._summary import summary
 from srrm._numerics._linalg import dense
 from srrm._numerics._types import Array
 from srrm._userdata import _checks
@@ -17,34 +18,97 @@ _ROUNDING = 1e-9  # a cosine this near 1 is taken for an intersection
 
 @dataclass(frozen=True)
 class Incoherence:
-    """The measures of Section IV. Each ``mu`` is the cosine (8) between two subspaces.
+    """How easily nominal traffic and anomalies are confused. Smaller is better.
 
-    Φ holds the matrices that share the row or column space of ``low_rank``, and Ω
-    those within the support of ``sparse``. N_R is invisible on the links, and N_Π in
-    the flow samples. ``chi`` below 1 proves local identifiability (Proposition 1);
-    above 1 it proves nothing, and it is infinite where Φ and Ω intersect.
+    Each ``mu`` is a cosine, from 0 to 1, between two of four spaces of matrices. Φ is the tangent
+    space of ``low_rank``: sums of matrices that share its row or column space. Ω holds those
+    within the support of ``sparse``. N_R is invisible on the links, and N_Π in the flow samples.
+
+    Attributes
+    ----------
+    rank : int
+        The rank that was taken for ``low_rank``.
+    mu_low_rank_sparse : float
+        μ(Φ, Ω).
+    mu_low_rank_routing : float
+        μ(Φ, N_R). It is 1 whenever the routing has a null space and the rank is not 0 (Lemma 1).
+    mu_low_rank_unsampled : float
+        μ(Φ, N_Π).
+    mu_sparse_routing : float
+        μ(Ω, N_R).
+    mu_sparse_unsampled : float
+        μ(Ω, N_Π). It is 1 if any anomaly is unsampled, and otherwise 0.
+    gamma_u, gamma_v : float
+        The largest norm of a row of the singular vectors U, and of V: the paper's (10).
+    gamma_uv : float
+        The largest magnitude in UVᵀ: the paper's (11).
+    chi : float
+        Below 1, it proves that the pair is locally identifiable (Proposition 1). Above 1 it
+        proves nothing. It is infinite where Φ and Ω intersect.
     """
 
     rank: int
-    mu_low_rank_sparse: float  # μ(Φ, Ω)
-    mu_low_rank_routing: float  # μ(Φ, N_R)
-    mu_low_rank_unsampled: float  # μ(Φ, N_Π)
-    mu_sparse_routing: float  # μ(Ω, N_R)
-    mu_sparse_unsampled: float  # μ(Ω, N_Π)
-    gamma_u: float  # (10)
-    gamma_v: float  # (10)
-    gamma_uv: float  # (11)
+    mu_low_rank_sparse: float
+    mu_low_rank_routing: float
+    mu_low_rank_unsampled: float
+    mu_sparse_routing: float
+    mu_sparse_unsampled: float
+    gamma_u: float
+    gamma_v: float
+    gamma_uv: float
     chi: float
+
+    def __repr__(self) -> str:
+        return summary(
+            self, rank=self.rank, mu_low_rank_sparse=self.mu_low_rank_sparse, chi=self.chi
+        )
 
 
 def incoherence(
     low_rank: Any, sparse: Any, routing: Any, flows: Any, *, rank: int | None = None
 ) -> Incoherence:
-    """Measure how well a pair of flows × time matrices can be told apart.
+    """Measure how well given nominal traffic and anomalies can be told apart.
 
-    ``routing`` is links × flows. Of ``flows``, only the pattern counts: NaN where not
-    sampled. ``rank`` defaults to the numerical rank of ``low_rank``, and the support
-    is every non-zero of ``sparse``: round an estimate first.
+    These are the measures of Section IV of Mardani and Giannakis, *Estimating Traffic and Anomaly
+    Maps via Network Tomography*: the cosine (8), and χ of Proposition 1. `Incoherence` explains
+    the four spaces.
+
+        μ(Φ, Ω) = max ‖P_Φ(X)‖ over X in Ω with ‖X‖ = 1
+        χ² = (μ(N_Π, Φ) + μ(N_R, Ω)·μ(N_Π, Ω)) / (1 − μ(Ω, Φ))
+
+    Parameters
+    ----------
+    low_rank : array of shape (n_flows, n_bins)
+        The nominal traffic.
+    sparse : array of shape (n_flows, n_bins)
+        The anomalies. Every cell other than zero counts, so threshold an estimate first.
+    routing : array or sparse matrix of shape (n_links, n_flows), or None
+        The share of each flow that crosses each link. None is the identity.
+    flows : array of shape (n_flows, n_bins)
+        The flow samples. Only their pattern counts: NaN marks a cell that was not sampled.
+    rank : int, optional
+        How many singular vectors of ``low_rank`` to use, by default its numerical rank.
+
+    Returns
+    -------
+    Incoherence
+        The measures.
+
+    Raises
+    ------
+    ValueError
+        If the shapes disagree, ``low_rank`` or ``sparse`` has a NaN, ``flows`` is a Boolean mask,
+        or ``rank`` exceeds that of ``low_rank``.
+
+    Examples
+    --------
+    One spike on constant traffic, with every flow sampled:
+
+    >>> import numpy as np
+    >>> from srrm.tomography import incoherence
+    >>> low_rank, sparse = np.ones((2, 2)), np.array([[5, 0], [0, 0]])
+    >>> incoherence(low_rank, sparse, [[1, 1]], low_rank + sparse)
+    Incoherence(rank=1, mu_low_rank_sparse=0.866, chi=0)
     """
     low_rank, sparse = _complete(low_rank, "low_rank"), _complete(sparse, "sparse")
     unsampled = _unsampled(flows)

@@ -1,15 +1,19 @@
 """Unknown routing: (P7) of *Estimating Traffic and Anomaly Maps via Network Tomography*."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._types import Array
 from srrm._userdata import _checks
 from srrm.tomography._expected import expect, reconcile
 from srrm.tomography._paths import Ends, Pair
 from srrm.tomography._route_search import SAME, search
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FEWEST_BINS = 8
 _MOST_CELLS = 2_000_000  # of the routing
@@ -17,44 +21,89 @@ _MOST_CELLS = 2_000_000  # of the routing
 
 @dataclass(frozen=True, eq=False)
 class LearnedRouting:
-    """The answer of `learn_routing`, which describes the attributes."""
+    """The routes and the traffic that `learn_routing` found.
 
-    routing: Array = field(repr=False)
-    traffic: Array = field(repr=False)
-    confidence: Array = field(repr=False)
+    Attributes
+    ----------
+    routing : array of shape (n_links, n_flows)
+        Shares from 0 to 1. Each flow is conserved at each router.
+    traffic : array of shape (n_flows, n_bins)
+        Every flow, with the samples kept.
+    confidence : array of shape (n_flows,)
+        The model's probability that no share of the flow's route is off by over 0.1.
+    misfit : float
+        Σ|loads − RM| / Σ|loads|, where M is the traffic filled in from the samples alone. Even
+        the true routing has a misfit, unless every cell is sampled.
+    shortest_misfit : float
+        The same on paths of fewest hops. If it is no larger than ``misfit``, the data give little
+        reason to leave those paths.
+    links, pairs : tuple of (from, to) pairs
+        The ends of each link, and of each flow.
+    """
+
+    routing: Array
+    traffic: Array
+    confidence: Array
     misfit: float
     shortest_misfit: float
-    links: tuple[Pair, ...] = field(repr=False)
-    pairs: tuple[Pair, ...] = field(repr=False)
+    links: tuple[Pair, ...]
+    pairs: tuple[Pair, ...]
+
+    def __repr__(self) -> str:
+        return summary(
+            self, routing=self.routing, misfit=self.misfit, shortest_misfit=self.shortest_misfit
+        )
+
+    def plot(self) -> "Figure":
+        """Draw the routing matrix, and under it the confidence in each flow's route.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Two panels, with the flows along the horizontal axis.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt
+        >>> from srrm.tomography import learn_routing
+        >>> pairs, traffic = [("a", "b")], [[3, 1, 4, 1, 5, 9, 2, 6]]
+        >>> figure = learn_routing(traffic, (pairs, pairs), traffic).plot()
+        >>> figure.axes[0].get_title()
+        'Learned routing'
+        >>> plt.close(figure)
+        """
+        from srrm._display import _networks
+
+        return _networks.routes(self.routing, self.confidence, self.links, self.pairs)
 
 
 def learn_routing(loads: Any, network: Any, flows: Any) -> LearnedRouting:
     """Estimate the routes and the traffic from the graph, link loads and flow samples.
 
-    Looks for a routing R and traffic Z with ``loads`` ≈ RZ and ``flows`` = Z where sampled.
-    Each column of R has shares in [0, 1] that carry one unit from the flow's source to its
-    target, and are conserved at every other node, as in (P7) of the tomography paper. The
-    problem is not convex, and the answer is not claimed to be optimal.
+    Mardani and Giannakis pose this as (P7) of *Estimating Traffic and Anomaly Maps via Network
+    Tomography*, and give no method. Ours keeps their constraints, and looks for R and Z with
+
+        loads ≈ RZ,  flows = Z where sampled,  0 ≤ R ≤ 1
+
+    where each column of R carries one unit from the flow's source to its target, and is conserved
+    at every other node. The problem is not convex, and the answer is not proved optimal.
 
     Parameters
     ----------
-    loads : array_like, links × time
-        NaN marks a missing load. A link that is never measured may still carry flows.
-    network : networkx graph, srrm.networks.Network, or (links, flows)
+    loads : array of shape (n_links, n_bins)
+        The link loads, with NaN where missing. A link that is never measured may still carry flows.
+    network : networkx.Graph, srrm.networks.Network or (links, flows)
         The ends of each link and flow. A graph has them in the order of `srrm.networks.route`,
-        with self flows if ``flows`` has a row for them. Of a Network, only the ends are read.
+        with self-flows if ``flows`` has rows for them. Of a Network, only the ends are read.
         Or give two lists of (from, to) pairs. A link (u, u) carries only the flow (u, u).
         Links (u, "in") and (u, "out") carry all flows that start, and that end, at u.
-    flows : array_like, flows × time
-        The samples, with NaN elsewhere.
+    flows : array of shape (n_flows, n_bins)
+        The flow samples, with NaN where a flow was not sampled.
 
     Returns
     -------
     LearnedRouting
-        ``routing`` (links × flows) and ``traffic`` (flows × time), whose rows have the ends
-        ``links`` and ``pairs``. ``confidence`` (flows) is the model's probability that no share
-        of a flow's route is off by over 0.1. ``misfit`` is Σ|loads − RM| / Σ|loads|, with M
-        filled from the samples alone, and ``shortest_misfit`` is that of minimum-hop paths.
+        The ``routing``, the ``traffic``, and a ``confidence`` in each route.
 
     Raises
     ------

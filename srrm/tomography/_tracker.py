@@ -6,10 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._linalg import dense
 from srrm._numerics._types import Array
 from srrm._userdata import _checkpoint, _checks
-from srrm.tomography._belief import Belief, share_below_zero
+from srrm.tomography._belief import Belief, restore, share_below_zero
 
 _KIND = "tomography tracker"
 _LARGEST = 1e100
@@ -21,23 +22,38 @@ _ABSURD, _PATIENCE = 1e5, 5
 
 @dataclass(slots=True, eq=False)
 class FlowEstimate:
-    """One sample's nominal traffic and anomalies, per flow. A block adds an axis of samples."""
+    """What `Tracker.update` found. The two parts add up to the traffic.
+
+    Attributes
+    ----------
+    low_rank : array of shape (n_flows,) or (n_flows, n_samples)
+        The nominal traffic of each flow.
+    sparse : array of shape (n_flows,) or (n_flows, n_samples)
+        The anomalies, which are zero on most flows.
+    """
 
     low_rank: Array
     sparse: Array
+
+    def __repr__(self) -> str:
+        return summary(self, low_rank=self.low_rank, anomalies=np.count_nonzero(self.sparse))
 
 
 class Tracker:
     """Estimate every flow's nominal traffic and anomalies, one sample at a time.
 
-    A sample has loads y = R(x + a) + noise, and z = x + a + noise on the flows that were
-    sampled. The nominal flows are x = m + Lq + d, with a mean m, a subspace L and a small part
-    d of each flow's own. The anomalies a are sparse. All of m, L and the variances are learned
-    from the samples, so there is no weight to choose. Memory does not grow with time.
+    The method is ours. Mardani and Giannakis outline the task in Section VIII-B of *Estimating
+    Traffic and Anomaly Maps via Network Tomography*. A sample has loads y and measured flows z:
+
+        y = R(x + a) + noise,  z = x + a + noise where sampled,  x = m + Lq + d
+
+    The nominal flows x have a mean m, a subspace L and a small part d of each flow's own. The
+    anomalies a are sparse. All of m, L and the variances are learned from the samples, so there
+    is no weight to choose. Memory does not grow with time.
 
     Parameters
     ----------
-    routing : array or sparse matrix of shape (links, flows)
+    routing : array or sparse matrix of shape (n_links, n_flows)
         The share of each flow that crosses each link.
     rank : int, optional
         The number of columns of L. By default it grows with the data, from 3 to at most 30.
@@ -84,6 +100,9 @@ class Tracker:
         self._unit = self._peak = 1.0  # the belief's unit, and the usual largest measurement
         self._n_samples = self._n_absurd = 0
 
+    def __repr__(self) -> str:
+        return summary(self, routing=self._routing, n_samples=self._n_samples)
+
     @property
     def n_samples(self) -> int:
         """How many samples were fed."""
@@ -94,23 +113,28 @@ class Tracker:
 
         Parameters
         ----------
-        loads : array of shape (links,) or (links, samples)
+        loads : array of shape (n_links,) or (n_links, n_samples)
             The link loads, with NaN where missing.
-        flows : array of shape (flows,) or (flows, samples), optional
+        flows : array of shape (n_flows,) or (n_flows, n_samples), optional
             The flows, with NaN where not sampled. By default none is sampled.
-        routing : array or sparse matrix of shape (links, flows), optional
+        routing : array or sparse matrix of shape (n_links, n_flows), optional
             A new routing, which holds from this sample on.
 
         Returns
         -------
         FlowEstimate
-            ``low_rank`` and ``sparse``, each of shape (flows,) or (flows, samples). Their sum
-            is the traffic. Both are zero until a sample has had a measurement other than zero.
+            ``low_rank`` and ``sparse``, which are zero until a measurement other than zero comes.
 
         Raises
         ------
         ValueError
             If a shape does not fit or a value is infinite. The tracker stays as it was.
+
+        Examples
+        --------
+        >>> from srrm.tomography import Tracker
+        >>> Tracker([[1, 1, 0], [0, 1, 1]]).update([3, 5]).low_rank.shape
+        (3,)
         """
         n_links, n_flows = self._routing.shape
         loads = _as_samples(loads, "loads", n_links, "link")
@@ -145,6 +169,16 @@ class Tracker:
         ----------
         path : str or path
             The file to write or replace.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> from srrm.tomography import Tracker
+        >>> Tracker([[1, 1]]).save("tracker.json")
         """
         rows, columns = np.nonzero(self._routing)
         content: dict[str, Any] = {
@@ -184,6 +218,15 @@ class Tracker:
         ------
         ValueError
             If the file is damaged, of another kind, or from a newer srrm.
+        OSError
+            If the file cannot be read.
+
+        Examples
+        --------
+        >>> from srrm.tomography import Tracker
+        >>> Tracker([[1, 1]]).save("tracker.json")
+        >>> Tracker.load("tracker.json")
+        Tracker(routing=<1 × 2>, n_samples=0)
         """
         content = _checkpoint.read(path, _KIND)
         try:
@@ -195,7 +238,7 @@ class Tracker:
             self._unit = _checks.positive("unit", content["unit"])
             self._peak = _checks.positive("peak", content["peak"])
             if content["belief"] is not None:
-                self._belief = _as_belief(content["belief"], routing.shape[1])
+                self._belief = restore(content["belief"], routing.shape[1])
         except (KeyError, IndexError, TypeError, ValueError) as error:
             raise _checkpoint.damaged(path, _KIND) from error
         return self
@@ -255,15 +298,3 @@ def _as_samples(values: Any, name: str, n_rows: int, row: str) -> Array:
             f"{_LARGEST:g}. Use NaN for a missing value."
         )
     return array
-
-
-def _as_belief(stored: dict[str, Any], n_flows: int) -> Belief:
-    rank = len(stored["moments"])
-    shapes: dict[str, tuple[int, ...]] = {"basis": (n_flows, rank), "moments": (rank, rank)}
-    shapes |= dict.fromkeys(("mean", "counts", "drift", "doubt", "spread", "guessed"), (n_flows,))
-    return Belief(
-        **{name: _checks.as_answer(stored[name], name, shape) for name, shape in shapes.items()},
-        noise=_checks.positive("noise", stored["noise"]),
-        negative=_checks.at_least_zero("negative", stored["negative"]),
-        age=_checks.count("age", stored["age"], 0),
-    )
