@@ -7,10 +7,28 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that is malformed, ambiguous or too large.
+    r"""Input that is malformed, ambiguous or too large.
 
-    ``cause`` is a sentence without its full stop. Each of ``options`` is a (name, value) pair
-    that would settle it; the value ``...`` stands for one that the user has to choose.
+    Its message is one line, which names the place, the cause and any option that would settle it.
+
+    Attributes
+    ----------
+    cause : str
+        What is wrong, as a sentence without its full stop.
+    options : tuple of (str, object)
+        Options of the reader, each a name and a value, of which any one would settle it. The value
+        ``...`` stands for one that you have to choose.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srrm.io import InputError, read_table
+    >>> _ = Path("loads.csv").write_text("time,A-B\n01/02/2024 10:00,5\n01/02/2024 10:05,7\n")
+    >>> try:
+    ...     read_table("loads.csv")
+    ... except InputError as error:
+    ...     print(error.options)
+    (('day_first', True), ('day_first', False))
     """
 
     def __init__(self, cause: str, *options: tuple[str, Any]) -> None:

@@ -12,6 +12,7 @@ from srrm.io._counters.glitches import REACH
 from srrm.io._counters.increases import Increases, increases, note_missed_wraps
 from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, is_void
 from srrm.io._dates import SECOND
+from srrm.io._errors import InputError
 from srrm.io._options import Options
 
 _WINDOW = REACH + 16  # the lines that are remembered
@@ -74,10 +75,16 @@ class LiveCounters:
         return np.where(self._gauges, values, sizes * (self._step / elapsed))
 
     def finish(self) -> None:
-        """Ask about a stream that has ended before its turn, unless its values are small."""
-        if self._counters is None and self._seen < _ASK_AT[-1]:
-            large = (self._counts > TINY).any(axis=0)
-            recognise.refuse(self._counts.T[large], self._columns[large])
+        """Ask about a stream that has ended before its turn. A morning's rise is only noted."""
+        if self._counters is not None or not 1 < self._seen < _ASK_AT[-1]:
+            return
+        try:
+            recognise.refuse(self._counts.T, self._columns)
+        except InputError:
+            moves = np.median(np.nan_to_num(abs(np.diff(self._counts, axis=0))), axis=0)
+            if ((moves > 0) & (500 * moves + TINY < np.fmax.reduce(self._counts))).any():
+                raise
+            self._options.note("Some columns keep rising. If they are counters, pass --counters.")
 
     def _doubts(self, rates: Array) -> np.ndarray:
         """Mark a sudden standstill, which may be a stale reading, and a leap beyond belief."""

@@ -26,12 +26,42 @@ def read_routing(
     header: bool | None = None,
     transpose: bool = False,
 ) -> pd.DataFrame:
-    """Read links × flows: the share of each flow, from 0 to 1, that crosses each link.
+    r"""Read a routing matrix: the share of each flow, from 0 to 1, that crosses each link.
 
-    The file has any format of ``read_table``, whose options these are, or is a sparse matrix in
-    .npz or .mat. A header names the flows and a column of text the links; an axis without names
-    gets a RangeIndex. Rows of link, flow and share under such a header are read too.
-    ``transpose`` says that the file is flows × links.
+    A header names the flows, and a column of text the links. Rows of link, flow and share are read
+    too, under a header of those three words.
+
+    Parameters
+    ----------
+    path : str or path-like
+        Delimited text, .xlsx, Parquet, .npy, or a dense or sparse matrix in .npz or .mat.
+    decimal, separator, encoding, sheet, variable, header : optional
+        As for ``read_table``.
+    transpose : bool, default False
+        Whether the file is flows × links.
+
+    Returns
+    -------
+    DataFrame of shape (n_links, n_flows)
+        The shares. An axis that the file does not name is a RangeIndex. ``attrs["notes"]`` lists
+        what was assumed.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or too large. It names any option that settles it.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srrm.io import read_routing
+    >>> _ = Path("routing.csv").write_text("link,A-B,B-C,A-C\nA-B,1,0,1\nB-C,0,1,1\n")
+    >>> read_routing("routing.csv")
+         A-B  B-C  A-C
+    A-B  1.0  0.0  1.0
+    B-C  0.0  1.0  1.0
     """
     given = {
         "decimal": decimal,

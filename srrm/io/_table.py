@@ -32,35 +32,72 @@ def read_table(
     ignore: Sequence[str] = (),
     timezone: str | None = None,
 ) -> pd.DataFrame:
-    """Read a table as floats, time × series, with NaN for what is missing.
+    r"""Read link loads, or any other samples, as a table of time × series.
 
-    The format is told from the content, and a file may be gzipped:
+    The format is told from the content, and a file may be gzipped. It may be delimited text, .xlsx,
+    Parquet, .npy, .npz or .mat, or an export of rrdtool, MRTG, Prometheus, InfluxDB or Zabbix.
+    Cells with units, such as ``1.2 Mb/s``, are brought to one unit. An option that is left at None
+    is settled from the file, and asked for if the file leaves it open.
 
-    - Delimited text, .xlsx, Parquet, .npy, .npz or .mat. Cells with units, such as ``1.2 Mb/s``,
-      are brought to one unit.
-    - The output of ``rrdtool fetch`` or ``rrdtool xport``, or an MRTG log.
-    - Prometheus's JSON, InfluxDB's CSV, or Zabbix's history or trends.
-    - A folder with such a file for each link. A series has its file's name, and then its
-      column's if the file has several.
+    Parameters
+    ----------
+    path : str or path-like
+        A file, or a folder with a file for each link.
+    day_first : bool, optional
+        Whether 01/02/2024 is in February.
+    duplicates : {"mean", "sum", "first", "last"}, optional
+        How to merge samples that share a time bin.
+    counters : bool, optional
+        Whether the values are cumulative counters. If so, they become their increase in each bin.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    separator : str, optional
+        The character between cells, or "tab" or "space".
+    encoding : str, optional
+        The codec of text that is neither Unicode nor Western, such as "cp1251".
+    sheet : str, optional
+        The sheet of a workbook.
+    variable : str, optional
+        The array of a .npz or .mat file.
+    time_column : str, optional
+        The column of times, by its name or its position from 1, or "none".
+    step : str or float, optional
+        The width of a bin, as in "5min", or in seconds.
+    layout : {"wide", "long"}, optional
+        A wide table has a column for each series. A long one has rows of time, name and value.
+    header : bool, optional
+        Whether the first row names the columns.
+    transpose : bool, optional
+        Whether time runs along the rows.
+    ignore : sequence of str, default ()
+        Columns to leave out, by name or by position from 1. It also takes the series of an export,
+        and the files of a folder.
+    timezone : str, optional
+        The IANA zone, such as "Europe/Berlin", of times that name none. They are then converted to
+        UTC. By default they are taken as they are.
 
-    With times, the index is a regular DatetimeIndex without a zone; else a RangeIndex, as are the
-    columns of a table without names. ``frame.attrs["notes"]`` lists what was assumed.
+    Returns
+    -------
+    DataFrame of shape (n_bins, n_series)
+        Floats, with NaN for what is missing. With times, the index is a regular DatetimeIndex
+        without a zone. An axis that the file does not name is a RangeIndex. ``attrs["notes"]``
+        lists what was assumed, skipped or filled in.
 
-    What is ambiguous raises an InputError that names one of these options:
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or too large. It names any option that settles it.
+    OSError
+        If the file cannot be opened.
 
-    - ``day_first``: whether 01/02/2024 is in February.
-    - ``duplicates``: "mean", "sum", "first" or "last" of the samples that share a bin.
-    - ``counters``: whether the values are cumulative, and so become differences.
-    - ``decimal``, ``separator``, ``encoding``: how text is written.
-    - ``sheet``, ``variable``: which table of a workbook, .npz or .mat file.
-    - ``time_column``: a name, a position counted from 1, or "none".
-    - ``step``: the width of a bin, as "5min" or in seconds.
-    - ``layout``: "wide", or "long" for rows of time, name and value.
-    - ``header``: whether the first row names the columns.
-    - ``transpose``: whether time runs along the rows.
-    - ``ignore``: columns to leave out, by name or position; or files of a folder.
-    - ``timezone``: the IANA zone, such as "Europe/Berlin", of times that name none. The result is
-      then in UTC.
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srrm.io import read_table
+    >>> text = "time,A-B\n2024-03-01 10:00,1.5 Mb/s\n2024-03-01 10:05,980 kb/s\n"
+    >>> _ = Path("loads.csv").write_text(text + "2024-03-01 10:15,1 Mb/s\n")
+    >>> read_table("loads.csv")["A-B"].tolist()  # 10:10 is missing
+    [1500000.0, 980000.0, nan, 1000000.0]
     """
     options = Options(
         day_first=day_first,

@@ -33,15 +33,48 @@ def read_topology(
     sheet: str | None = None,
     header: bool | None = None,
 ) -> pd.DataFrame:
-    """Read an edge list, GML, GraphML or SNDlib, and return links × flows, named "A-B".
+    r"""Read a network's graph, and return the routing of all flows over its shortest paths.
 
-    Flows take the paths of least total weight. Where several tie, each router splits a flow
-    evenly over its next hops, as with OSPF's equal-cost multipath. Each node A also has a flow
-    "A-A" on a link "A-A" of its own. Nodes are sorted by name, and flows listed source by source.
+    Flows take the paths of least total weight. Where several tie, each router splits a flow evenly
+    over its next hops, as with OSPF's equal-cost multipath.
 
-    ``weight`` names the column or attribute of weights, or is "none" to count hops. An edge runs
-    both ways unless ``directed``, or the file says so; one listed both ways has a weight for each.
-    The other options are those of ``read_table``.
+    Parameters
+    ----------
+    path : str or path-like
+        An edge list, GML, GraphML, or an SNDlib network.
+    weight : str, optional
+        The column or attribute that holds the edges' weights, or "none" to count hops. By default
+        it is the one with a name such as "weight", "cost" or "metric", if there is one.
+    directed : bool, optional
+        Whether an edge runs only from its source to its target. By default it runs both ways,
+        unless the file says otherwise. An edge that is listed both ways has a weight for each.
+    decimal, separator, encoding, sheet, header : optional
+        As for ``read_table``.
+
+    Returns
+    -------
+    DataFrame of shape (n_links, n_nodes * n_nodes)
+        The share of each flow on each link. Both are named as in "A-B", with the nodes sorted by
+        name. Each node A also has a flow "A-A", on a link "A-A" of its own. ``attrs["notes"]``
+        lists what was assumed.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or too large, or if the graph is not connected.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    Two paths from A to C tie, so each carries half of the flow.
+
+    >>> from pathlib import Path
+    >>> from srrm.io import read_topology
+    >>> _ = Path("edges.csv").write_text("source,target,weight\nA,B,10\nB,C,10\nA,C,20\n")
+    >>> shares = read_topology("edges.csv")["A-C"]
+    >>> shares[shares > 0].to_dict()
+    {'A-B': 0.5, 'A-C': 0.5, 'B-C': 0.5}
     """
     given = {
         "weight": weight,

@@ -14,11 +14,42 @@ _ZHANG_COLUMNS = 5 * 144  # each of Abilene's flows, and then four estimates of 
 
 
 def read_traffic(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
-    """Read time × flows from a file or a folder, with the options and result of ``read_table``.
+    r"""Read the traffic of flows, as a table of time × flows.
 
-    Besides any table, export or folder that ``read_table`` takes, it reads a file of SNDlib XML or
-    one square matrix with its date, and Yin Zhang's Abilene files of 720 columns, of which it
-    keeps the 144 that were measured. A folder may have one square matrix a file.
+    It reads whatever ``read_table`` does, and the formats in which traffic matrices are published.
+    These are SNDlib's demands, square matrices with one file for each time bin, and Yin Zhang's
+    Abilene files, of whose 720 columns it keeps the 144 that were measured.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file, or a folder with a file for each bin or for each series.
+    **options
+        Any options of ``read_table``.
+
+    Returns
+    -------
+    DataFrame of shape (n_bins, n_flows)
+        As from ``read_table``. The flows of a square matrix are listed source by source, and are
+        called "source-target" if the file names its nodes.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, ambiguous or too large. It names any option that settles it.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from srrm.io import read_traffic
+    >>> Path("matrices").mkdir()
+    >>> _ = Path("matrices/2024-03-01-1000.csv").write_text(",A,B\nA,0,5\nB,7,0\n")
+    >>> _ = Path("matrices/2024-03-01-1005.csv").write_text(",A,B\nA,0,6\nB,8,0\n")
+    >>> flows = read_traffic("matrices")
+    >>> list(flows), flows["B-A"].tolist()
+    (['A-A', 'A-B', 'B-A', 'B-B'], [7.0, 8.0])
     """
     return _table.read(path, Options(**options), _samples_of, snapshot=True)
 

@@ -289,3 +289,11 @@ def test_any_readings_give_a_table_or_an_input_error(rows, rule):
 def test_bursts_on_a_busy_link_are_not_taken_for_a_glitch():
     steps = traffic(2.7e9, seed=3, noise=0.25, n=44).clip(0, 38e8)
     assert_right(in_file(count(steps, 32), SECONDS[:44]), steps, 1)
+
+
+def test_a_zero_answer_on_a_noisy_link_is_no_restart():
+    steps = np.resize([0.06, 0.21, 0.06, 0.25, 0.3, 0.2, 0.13, 0.4], N) * 2**32
+    steps[:6] = np.array([0.01, 0.1, 0.27, 0.09, 0.09, 0.13]) * 2**32
+    counts = steps.round().cumsum() % 2**32
+    counts[3] = 0  # the next reading, over half a wrap, would pass for one bin's traffic
+    assert np.flatnonzero(np.isnan(in_file(counts)[:12])).tolist() == [0, 3, 4]

@@ -83,9 +83,11 @@ def test_a_short_stream_is_asked_about_at_its_end(form):
     assert ("counters", True) in caught.value.options
 
 
-def test_a_short_ramp_of_small_numbers_is_traffic():
-    text = "a,b\n" + "".join(f"{i % 3},{100 + 7 * i + i % 2}\n" for i in range(12))
-    assert len(streamed(text)) == 12
+def test_a_short_rise_that_may_be_traffic_is_only_noted():
+    text = "a,b\n" + "".join(f"{i % 3},{RATE * (100 + i + i % 2 / 4)}\n" for i in range(12))
+    stream = Stream(Pipe(text.encode()))
+    assert len(list(stream)) == 12
+    assert "--counters" in stream.notes[-1]
 
 
 def test_a_few_rows_are_asked_about_by_their_snmp_name(save):

@@ -42,6 +42,8 @@ def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
     expected = middle * (times[ends] - times[before])
     miss = _miss(steps.between(before, ends), expected, steps.width)
     goes_on = (starts > 0) & (miss < np.minimum(expected, steps.width) / 4)
+    # On a noisy link the increase may be far from the usual, but the counter is above where it was.
+    goes_on |= (starts > 0) & (steps.counts[ends] > steps.counts[before])
     lands = (ends - starts == 1) & (abs(steps.rates[before] - middle) <= middle / 100)
     # With nothing to judge by, one first zero before a small count is a counter's start.
     fresh = np.isnan(most) & (ends == 1) & (steps.counts[ends] < WRAP / 4)

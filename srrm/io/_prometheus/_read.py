@@ -29,33 +29,66 @@ def read_prometheus(
     timeout: float = 60,
     retries: int = 4,
 ) -> pd.DataFrame:
-    """Fetch a PromQL ``query`` as floats, time × series, with NaN for what is missing.
+    """Fetch a query from a Prometheus server, as a table of time × series.
 
-    ``url`` is the server's address with its path prefix, if any, as in "http://localhost:9090".
-    A bearer token is taken from the environment variable SRRM_PROMETHEUS_TOKEN, unless the
+    A bearer token is taken from the environment variable ``SRRM_PROMETHEUS_TOKEN``, unless the
     address holds ``user:password@``. Neither is shown, stored, or sent to another host.
 
-    The result is like ``read_table``'s. Its index is in UTC, without a zone, from the first time
-    with a value to the last. Series are named by the labels that tell them apart.
-    ``frame.attrs["notes"]`` lists what was assumed, and the server's warnings.
+    Parameters
+    ----------
+    url : str
+        The server's address with any path prefix, as in "http://localhost:9090".
+    query : str
+        The query in PromQL, such as "rate(ifHCInOctets[5m])".
+    start : str, float, datetime or timedelta
+        The first time: ISO 8601, Unix seconds, a datetime, or a time ago such as "7d". A long range
+        is fetched in parts.
+    end : str, float, datetime or timedelta, optional
+        The last time, which is included. It is the present by default, and at most that.
+    step : str or float, default "5min"
+        The width of a bin, as in "5min", or in seconds.
+    counters : bool, optional
+        Whether the values are cumulative counters. If so, they become their increase in each bin.
+        For a bare selector, such as ``ifHCInOctets{job="snmp"}``, the times of the scrapes are
+        fetched too, so that a late or missed scrape makes no spike. Otherwise use ``rate()``.
+    ignore : sequence of str, default ()
+        Series to leave out, by name.
+    timezone : str, optional
+        The zone of a start or an end that names none. It is UTC by default.
+    timeout : float, default 60
+        The seconds allowed for each whole answer.
+    retries : int, default 4
+        How often to ask again, with growing pauses, after a broken connection or a status of 429 or
+        5xx. After a timeout it asks only once more.
 
-    - ``start``, ``end``: the first and last time, both included. Each is ISO 8601, Unix seconds,
-      a datetime, or a time ago, as "7d" or a timedelta. The end is by default now, and at most
-      that. A long range is fetched in parts.
-    - ``step``: the width of a bin, as "5min" or in seconds.
-    - ``counters``: whether the values are cumulative, and so become the increase in each bin.
-      For a bare selector, such as ``ifHCInOctets{job="snmp"}``, the times of the scrapes are
-      fetched too, so that a late or missed scrape makes no spike. Around anything else, use
-      PromQL's ``rate()``.
-    - ``ignore``: series to leave out, by name.
-    - ``timezone``: the zone of a start or end that names none; by default, UTC.
-    - ``timeout``: the seconds allowed for each whole answer.
-    - ``retries``: how often to ask again, with growing pauses, after a broken connection or a
-      status of 429 or 5xx. A timeout is tried again only once.
+    Returns
+    -------
+    DataFrame of shape (n_bins, n_series)
+        Floats, with NaN for what is missing. The index is in UTC, without a zone, and runs from the
+        first time with a value to the last. Series are named by the labels that tell them apart.
+        ``attrs["notes"]`` lists what was assumed, and the server's warnings.
 
-    Raises ConnectionError if the server stays out of reach or busy. Raises InputError if it
-    refuses the query, if nothing matches, if the table is too large, or if the values look like
-    counters and ``counters`` is None.
+    Raises
+    ------
+    ConnectionError
+        If the server stays out of reach, or busy.
+    InputError
+        If an argument is malformed, the server refuses the query, nothing matches, or the table is
+        too large. Also if the values look like counters and ``counters`` is None.
+
+    Examples
+    --------
+    >>> from srrm.io import InputError, read_prometheus
+    >>> query = "rate(ifHCInOctets[5m])"
+    >>> loads = read_prometheus("http://localhost:9090", query, start="7d")  # doctest: +SKIP
+
+    The arguments are checked before any connection is made.
+
+    >>> try:
+    ...     read_prometheus("localhost:9090", query, start="7d")
+    ... except InputError as error:
+    ...     print(error.cause.partition(";")[0])
+    The server's address is not like http://localhost:9090
     """
     options = Options(step=step, counters=counters, ignore=ignore, timezone=timezone)
     server, span = Server(url, timeout, retries), span_of(start, end, options)
