@@ -1,13 +1,12 @@
 """The transport that holds every agent in one process, and counts what they send."""
 
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from srrm._numerics._types import Indices
 from srrm._transport._faults import Faults
 
 Message: TypeAlias = tuple[NDArray[Any], ...]
@@ -37,13 +36,6 @@ def bytes_sent(array: NDArray[Any]) -> int:
     return array.nbytes
 
 
-class Sent(NamedTuple):
-    """Totals per agent, each of shape (agents,). A message to three neighbours counts thrice."""
-
-    messages: Indices
-    bytes: Indices  # of the arrays' values, without framing
-
-
 class Transport:
     """Synchronous rounds of messages between neighbours.
 
@@ -56,7 +48,8 @@ class Transport:
         local: the agents that this process holds.
         faults: what `talk` loses.
         rounds: the exchanges and talks so far.
-        counts: for each local agent, the messages and bytes that it has sent.
+        counts: for each local agent, the messages and bytes that it has sent. A message to three
+            neighbours counts thrice, and the bytes are those of the arrays' values alone.
     """
 
     def __init__(
@@ -127,12 +120,6 @@ class Transport:
     def on_any_rank(self, flag: bool) -> bool:
         """Return whether any rank's flag is set: all must leave a loop together."""
         return any(vote[0][0] for vote in self.gather({i: (np.array([flag]),) for i in self.local}))
-
-    def sent(self) -> Sent:
-        """Return the messages and bytes that each agent has sent so far."""
-        mine = {i: (np.array(self.counts[i], np.int64),) for i in self.local}
-        totals = np.array([counts for (counts,) in self.gather(mine)])
-        return Sent(totals[:, 0], totals[:, 1])
 
     def _deliver(self, mine: dict[int, Message], sending: Collection[int]) -> dict[int, Message]:
         """Return, by sender, every message that a local agent hears."""

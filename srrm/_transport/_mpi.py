@@ -34,6 +34,7 @@ class MpiTransport(Transport):
         self._until(made.Test)
         home = [i * ranks // agents for i in range(agents)]
         self.local = [i for i in range(agents) if home[i] == me]
+        self.counts = {i: self.counts[i] for i in self.local}
         # For each rank with a neighbour of ours: our agents that it hears, and its that we hear.
         edges = [(i, j) for i in self.local for j in self.neighbours[i] if home[j] != me]
         peers = sorted({home[j] for _, j in edges})

@@ -11,14 +11,14 @@ import numpy as np
 from srrm._numerics._types import Array
 from srrm._transport import fails_together
 from srrm._userdata import _checks
-from srrm.consensus import _admm, _direct, _double_loop, _lossy, _mixing
-from srrm.consensus._ends import Ends
+from srrm.consensus import _admm, _double_loop, _in_place_admm, _lossy, _mixing
+from srrm.consensus._link_ends import LinkEnds
 from srrm.consensus._links import Links, connect
 from srrm.consensus._options import Options
-from srrm.consensus._rules import Bracket, Sloped, Spread, Unrest, unit_of
 from srrm.consensus._run import Run, Solution
 from srrm.consensus._separable import Average, Checked, Separable
 from srrm.consensus._spectrum import connectivity
+from srrm.consensus._stopping import Bracket, Sloped, Spread, Unrest, unit_of
 from srrm.consensus._values import own_values
 
 _METHODS: dict[str, Callable[[Links, Checked, float], Iterator[Array | None]]] = {
@@ -30,8 +30,8 @@ _METHODS: dict[str, Callable[[Links, Checked, float], Iterator[Array | None]]] =
     "dqa": _double_loop.dqa,
     "nesterov": _double_loop.nesterov,
 }
-_DIRECT = {"dadmm": _direct.dadmm, "zhu": _direct.zhu}
-_LOSSY: dict[str, Callable[[Ends, Checked, float], Iterator[Array | None]]] = {
+_IN_PLACE = {"dadmm": _in_place_admm.dadmm, "zhu": _in_place_admm.zhu}
+_LOSSY: dict[str, Callable[[LinkEnds, Checked, float], Iterator[Array | None]]] = {
     "dadmm": _lossy.dadmm,
     "zhu": _lossy.zhu,
     "schizas": _lossy.schizas,
@@ -57,55 +57,74 @@ def solve(
     stop: str | None = None,
     private: bool = False,
 ) -> Solution:
-    """Minimise Σ_p f_p(x), where node p knows only f_p and talks only to its neighbours.
+    """Minimise a sum of costs, where each node knows one and talks only to its neighbours.
+
+    This is problem (1) of Mota, Xavier, Aguiar and Püschel, *D-ADMM: A Communication-Efficient
+    Distributed Algorithm for Separable Optimization*. Node p knows the cost f_p and the set X_p:
+
+        minimise  f₁(x) + … + f_P(x)  subject to  x ∈ X₁ ∩ … ∩ X_P
 
     Parameters
     ----------
-    graph
-        A connected, undirected networkx graph. Weights and self-loops are ignored.
-    problem
-        See `Separable`. It is asked only about this process's nodes.
-    method
-        "dadmm", "zhu", "schizas", "subgradient", "gauss_seidel", "dqa" or "nesterov".
-    rho
-        The augmented Lagrangian's weight, or the subgradient method's first step size.
-    colors
-        Node -> integer, different for neighbours. D-ADMM and Gauss-Seidel update in
-        increasing order of colour. The default is `srrm.networks.color`.
-    tol, max_steps
-        Stop when the error is at most ``tol``, or warn after this many communication steps.
-    error
-        Maps the estimates (nodes × size) to their error. The default is the larger of
-        their relative disagreement and relative change, which does not bound the error.
-    comm
-        An mpi4py communicator over whose ranks the nodes are spread.
-    loss, failures
-        The chance that a message is lost, and a list of (node, node, first round, round of
-        repair or None) for links that are down. A round is a step, and the first is 0. A
-        network that is split at the end warns, and is not converged.
-    seed
-        An integer that fixes which messages are lost.
-    stop
-        "observer", the default, gathers the estimates after each step to measure the error.
-        With "agents", the nodes measure it and stop by neighbour messages alone.
-    private
-        Gather no estimate, even at the end. The nodes stop by themselves, and each rank gets
-        only its own nodes' estimates (``result.rows``).
+    graph : networkx.Graph
+        Who can talk to whom. It must be connected and undirected. Weights, self-loops and
+        repeated edges are ignored.
+    problem : Separable
+        The nodes' local solvers. It is asked only about this process's nodes.
+    method : str, default "dadmm"
+        One of the [methods](../consensus.md#methods) "dadmm" (the paper's Algorithm 2), "zhu"
+        (its Algorithm 3), "schizas", "subgradient", "gauss_seidel", "dqa" and "nesterov".
+    rho : float, default 1
+        The penalty on disagreement, or the subgradient method's first step size. The number of
+        steps depends strongly on it, so try powers of ten.
+    colors : dict, optional
+        An integer for each node, different for neighbours. D-ADMM and Gauss-Seidel update the
+        nodes in increasing order of colour. The default is `srrm.networks.color`.
+    tol : float, default 1e-4
+        Stop when the error is at most this.
+    max_steps : int, default 1000
+        Stop and warn after this many communication steps.
+    error : callable, optional
+        Maps the estimates, of shape (n_nodes, size), to their error. It needs the observer. The
+        default is the larger of the nodes' disagreement and their last move, both relative to x.
+        That does not bound the distance from the optimum.
+    comm : mpi4py.MPI.Intracomm, optional
+        Spreads the nodes over [MPI ranks](../mpi.md#consensus). By default, all run here.
+    loss : float, default 0
+        The chance that a message is [lost](../lossy-links.md).
+    failures : list of tuple, optional
+        [Links that fail](../lossy-links.md): (node, node, first step, step of repair or None).
+    seed : int, default 0
+        Fixes which messages are lost.
+    stop : {"observer", "agents"}, optional
+        Who [stops the run](../consensus.md#stopping-without-an-observer). By default an
+        observer of all estimates does, unless the run is private.
+    private : bool, default False
+        Gather no estimate, even at the end. Each process gets only the nodes in ``result.rows``.
 
     Returns
     -------
     Solution
-        Its ``x`` is nodes × size.
+        Its ``x`` has shape (n_nodes, size).
 
     Raises
     ------
     ValueError
-        On bad input. "gauss_seidel", "dqa" and "nesterov" need an observer and perfect links.
+        If an argument is out of range, the graph is not connected, two neighbours share a colour,
+        or the problem does not fit the graph or the method, or returns NaN. Also if
+        "gauss_seidel", "dqa" or "nesterov" is run without an observer or with links that fail.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the steps run out, the estimates diverge, or ``failures`` leaves the network split.
 
     Examples
     --------
+    Node p has the cost ½(x − p)², so the sum is least at the mean of 0 to 4.
+
     >>> import networkx as nx, srrm
-    >>> problem = srrm.consensus.PerNode(lambda p, v, c: (p - v) / (1 + c), size=1)  # ½(x − p)²
+    >>> problem = srrm.consensus.PerNode(lambda p, v, c: (p - v) / (1 + c), size=1)
     >>> result = srrm.consensus.solve(nx.cycle_graph(5), problem, loss=0.2, stop="agents")
     >>> result.x.round(2).ravel().tolist()
     [2.0, 2.0, 2.0, 2.0, 2.0]
@@ -153,29 +172,68 @@ def average(
     stop: str | None = None,
     private: bool = False,
 ) -> Solution:
-    """Bring every node to the mean of ``values``, by talk between neighbours alone.
+    """Bring every node to the mean of all nodes' values, by messages between neighbours.
 
-    The run stops at ‖x − mean‖ / (√P·‖mean‖) ≤ ``tol``; if the mean is zero, the largest
-    value's size stands in for ‖mean‖. With ``stop="agents"``, the nodes prove that each of
-    them is that close.
+    This is problem (18) of Mota, Xavier, Aguiar and Püschel, *D-ADMM: A Communication-Efficient
+    Distributed Algorithm for Separable Optimization*. Node p knows the value θ_p:
+
+        minimise  Σ_p (x − θ_p)²
 
     Parameters
     ----------
-    values
-        A number or a vector per node: an array in the graph's node order, a dict or pandas
-        object keyed by node, or a function from an array of node positions to their values.
-        With ``private=True``, only the values of this rank's nodes are read or asked for.
-    method
-        As in `solve`, or "olshevsky", which has no ``rho``.
-    rho
-        Left out, it is chosen from the graph.
-    graph, colors, tol, max_steps, comm, loss, failures, seed, stop, private
-        As in `solve`.
+    graph : networkx.Graph
+        Who can talk to whom. It must be connected and undirected. Weights, self-loops and
+        repeated edges are ignored.
+    values : array of shape (n_nodes,) or (n_nodes, size), dict, Series, DataFrame or callable
+        A number or a vector for each node. An array follows the graph's node order, and a dict or
+        pandas object is keyed by node. A function maps an array of node positions to their
+        values. In a private run, only the values of this process's nodes are needed.
+    method : str, default "dadmm"
+        One of the [methods](../consensus.md#methods) "dadmm", "zhu", "schizas", "subgradient",
+        "gauss_seidel", "dqa", "nesterov" and "olshevsky".
+    rho : float, optional
+        The penalty on disagreement, or the subgradient method's first step size. By default, the
+        penalty follows the graph's degrees and algebraic connectivity. "olshevsky" has none.
+    colors : dict, optional
+        An integer for each node, different for neighbours. D-ADMM and Gauss-Seidel update the
+        nodes in increasing order of colour. The default is `srrm.networks.color`.
+    tol : float, default 1e-4
+        Stop when ‖x − mean‖ / (√P·‖mean‖) is at most this, for P nodes. If the mean is below 1e-9
+        of the largest value, that value's size replaces ‖mean‖. With ``stop="agents"``, the nodes
+        prove that each of them is that close.
+    max_steps : int, default 1000
+        Stop and warn after this many communication steps.
+    comm : mpi4py.MPI.Intracomm, optional
+        Spreads the nodes over [MPI ranks](../mpi.md#consensus). By default, all run here.
+    loss : float, default 0
+        The chance that a message is [lost](../lossy-links.md).
+    failures : list of tuple, optional
+        [Links that fail](../lossy-links.md): (node, node, first step, step of repair or None).
+    seed : int, default 0
+        Fixes which messages are lost.
+    stop : {"observer", "agents"}, optional
+        Who [stops the run](../consensus.md#stopping-without-an-observer). By default an
+        observer of all estimates does, unless the run is private.
+    private : bool, default False
+        Gather no estimate, even at the end. Each process gets only the nodes in ``result.rows``.
 
     Returns
     -------
     Solution
-        Its ``x`` has a number or a vector per node, as ``values`` has.
+        Its ``x`` has a number or a vector for each node, as ``values`` has. A lone node takes no
+        steps.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, the graph is not connected, two neighbours share a colour,
+        or a node lacks a finite value. Also if "gauss_seidel", "dqa" or "nesterov" is run without
+        an observer or with links that fail.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the steps run out, the estimates diverge, or ``failures`` leaves the network split.
 
     Examples
     --------
@@ -216,13 +274,13 @@ def average(
 
 
 def _steps(
-    links: Links, ends: Ends | None, method: str, problem: Checked, rho: float
+    links: Links, ends: LinkEnds | None, method: str, problem: Checked, rho: float
 ) -> Iterator[Array | None]:
     if ends is not None and ends.faults:
         return _LOSSY[method](ends, problem, rho)
     lone = links.count == 1 and method != "subgradient"
-    if ends is None and not lone and method in _DIRECT and _direct.applies(links, problem):
-        return _DIRECT[method](links, problem, rho)
+    if ends is None and not lone and method in _IN_PLACE and _in_place_admm.applies(links, problem):
+        return _IN_PLACE[method](links, problem, rho)
     return (_admm.alone if lone else _METHODS[method])(links, problem, rho)
 
 

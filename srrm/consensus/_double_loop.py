@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.consensus import _direct
+from srrm.consensus import _in_place_admm
 from srrm.consensus._admm import sweep
 from srrm.consensus._links import Links
 from srrm.consensus._separable import Checked
@@ -25,8 +25,8 @@ def gauss_seidel(links: Links, problem: Checked, rho: float) -> Iterator[Array]:
     """The method of multipliers, with nonlinear Gauss-Seidel sweeps in colour order."""
     nodes = links.all.nodes
     update: Callable[[], object]
-    if _direct.applies(links, problem):
-        sweeps = _direct.Sweeps(links, problem, rho, links.classes())
+    if _in_place_admm.applies(links, problem):
+        sweeps = _in_place_admm.Sweeps(links, problem, rho, links.classes())
         x, gamma, update = sweeps.x, sweeps.gamma, partial(sweeps.step, False)
     else:
         x, gamma = np.zeros((2, links.count, problem.size))

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.consensus._ends import Ends, Route
+from srrm.consensus._link_ends import LinkEnds, Route
 from srrm.consensus._links import Group
 from srrm.consensus._separable import Checked
 
@@ -20,7 +20,7 @@ from srrm.consensus._separable import Checked
 _LEAST_WEIGHT = 1e-6
 
 
-def dadmm(ends: Ends, problem: Checked, rho: float) -> Iterator[Array]:
+def dadmm(ends: LinkEnds, problem: Checked, rho: float) -> Iterator[Array]:
     """Algorithm 2: z moves all the way to a later colour's offer, and halfway to an earlier's."""
     groups, turn = ends.links.by_color(), np.empty(ends.links.count, np.int64)
     for place, group in enumerate(groups):
@@ -29,12 +29,12 @@ def dadmm(ends: Ends, problem: Checked, rho: float) -> Iterator[Array]:
     return _relaxed(ends, groups, problem, rho, share)
 
 
-def zhu(ends: Ends, problem: Checked, rho: float) -> Iterator[Array]:
+def zhu(ends: LinkEnds, problem: Checked, rho: float) -> Iterator[Array]:
     """Algorithm 3: all nodes update at once, and each z moves halfway."""
     return _relaxed(ends, [ends.links.all], problem, 2 * rho, np.full(len(ends.row), 0.5))
 
 
-def schizas(ends: Ends, problem: Checked, rho: float) -> Iterator[Array | None]:
+def schizas(ends: LinkEnds, problem: Checked, rho: float) -> Iterator[Array | None]:
     """Reference [21]: D-ADMM on two colours, the estimates and the nodes' local means.
 
     A node's estimate and its mean are joined by one more link, which loses nothing.
@@ -58,7 +58,7 @@ def schizas(ends: Ends, problem: Checked, rho: float) -> Iterator[Array | None]:
         yield x
 
 
-def subgradient(ends: Ends, problem: Checked, rho: float) -> Iterator[Array]:
+def subgradient(ends: LinkEnds, problem: Checked, rho: float) -> Iterator[Array]:
     """Equation (14), in which a node keeps the weight of a neighbour that it did not hear.
 
     The weights are still symmetric on average, and the shrinking steps forget the rest.
@@ -75,7 +75,7 @@ def subgradient(ends: Ends, problem: Checked, rho: float) -> Iterator[Array]:
         yield x
 
 
-def olshevsky(ends: Ends, values: Array) -> Iterator[Array]:
+def olshevsky(ends: LinkEnds, values: Array) -> Iterator[Array]:
     """Reference [26], sending running sums: the next message makes up for a lost one."""
     _, nodes, _, degree = ends.links.all
     route, x = ends.route(ends.links.all), values.copy()
@@ -98,7 +98,7 @@ def olshevsky(ends: Ends, values: Array) -> Iterator[Array]:
 
 
 def _relaxed(
-    ends: Ends, groups: list[Group], problem: Checked, rho: float, share: Array
+    ends: LinkEnds, groups: list[Group], problem: Checked, rho: float, share: Array
 ) -> Iterator[Array]:
     first = ends.links.all.nodes[0]
     turns = [(g, ends.route(g), ends.summing[g.nodes - first]) for g in groups]
@@ -111,14 +111,14 @@ def _relaxed(
         yield x
 
 
-def _offer(ends: Ends, route: Route, offers: Array, z: Array, share: Array) -> None:
+def _offer(ends: LinkEnds, route: Route, offers: Array, z: Array, share: Array) -> None:
     """Move z, at each end that hears an offer, by that end's share of the way to it."""
     heard = ends.heard[route.receiving]
     at = route.receiving[heard]
     z[at] += share[at, None] * (ends.carry(route, offers)[heard] - z[at])
 
 
-def _release(ends: Ends, z: Array, rho: float, x: Array) -> None:
+def _release(ends: LinkEnds, z: Array, rho: float, x: Array) -> None:
     """Drop dead links from the problem, by leaving no price at either end."""
     if ends.down.any():
         z[ends.down] = rho * x[ends.node[ends.down]]

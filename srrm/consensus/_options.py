@@ -8,7 +8,7 @@ import numpy as np
 
 from srrm._transport import Faults
 from srrm._userdata import _checks
-from srrm.consensus._ends import Ends
+from srrm.consensus._link_ends import LinkEnds
 from srrm.consensus._links import Links
 
 _DOUBLE_LOOPED = ("gauss_seidel", "dqa", "nesterov")
@@ -48,7 +48,7 @@ class Options:
                 'stop="observer" gathers all estimates, which private=True forbids. Leave it out.'
             )
 
-    def ends(self, graph: nx.Graph, links: Links) -> Ends | None:
+    def ends(self, graph: nx.Graph, links: Links) -> LinkEnds | None:
         """Return the links' ends, or None if the run has no use for them."""
         if not self.loss and self.failures is None and self.stop == "observer":
             return None
@@ -64,4 +64,4 @@ class Options:
                 f"method={self.method!r} cannot run with {asked}, for an observer of all nodes "
                 f"ends its inner loops. Use one of {self._single_looped}."
             )
-        return Ends(links, faults) if links.count > 1 else None
+        return LinkEnds(links, faults) if links.count > 1 else None

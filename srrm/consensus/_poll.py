@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from srrm._numerics._types import Array, Matrix
-from srrm.consensus._ends import Ends
-from srrm.consensus._rules import DIVERGED, Rule
+from srrm.consensus._link_ends import LinkEnds
+from srrm.consensus._stopping import DIVERGED, Rule
 
 # The columns of a message. The sums start with the count, and the maxima follow them.
 _WAVE, _PARENT, _LAST, _FAILED, _SUMS = range(5)
@@ -27,7 +27,7 @@ class Poll:
         error: the root's last judgement, on the rank that holds it.
     """
 
-    def __init__(self, ends: Ends, rule: Rule, size: int, tol: float) -> None:
+    def __init__(self, ends: LinkEnds, rule: Rule, size: int, tol: float) -> None:
         self._ends, self._rule, self._tol = ends, rule, tol
         links = ends.links
         self._nodes = nodes = links.all.nodes

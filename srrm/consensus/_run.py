@@ -1,45 +1,82 @@
 """Count a method's communication steps until it is close enough."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._loop import warn
 from srrm._numerics._types import Array, Indices
-from srrm.consensus._ends import Ends
+from srrm.consensus._link_ends import LinkEnds
 from srrm.consensus._links import Links
 from srrm.consensus._options import Options
 from srrm.consensus._poll import Poll
-from srrm.consensus._rules import DIVERGED, Rule
+from srrm.consensus._stopping import DIVERGED, Rule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The end of a run.
+    """What `average` and `solve` return: the nodes' estimates, and the steps that they took.
 
-    Attributes:
-        x: each node's estimate, in the graph's node order: nodes × size.
-            From `average` it has the shape of the values.
-        steps: the communication steps used. In one, each node sends once to its neighbours.
-        converged: whether the last error is within the tolerance.
-        rho: the parameter used; None for a method without one.
-        errors: the stopping measure after each step, of shape (steps,). With ``stop="agents"``
-            it is the nodes' latest, and infinite before their first. In a private run it is NaN.
-        rows: the positions, in the graph's node order, of the nodes that ``x`` holds: all of
-            them, or in a private run this rank's.
+    Attributes
+    ----------
+    x : array of shape (n_nodes, size)
+        Each node's estimate, in the graph's node order. From `average`, it has the shape of the
+        values.
+    steps : int
+        The communication steps used. In one step, each node sends once to its neighbours. For a
+        lone node, `solve` counts its proximal iterations.
+    converged : bool
+        Whether the stopping test was met.
+    rho : float or None
+        The ``rho`` that was used, or None for a method that has none.
+    errors : array of shape (steps,)
+        The stopping measure after each step. With ``stop="agents"`` it is the nodes' latest, and
+        infinite before their first. In a private run it is NaN.
+    rows : array of int
+        The nodes that ``x`` holds, as positions in the graph's node order. These are all nodes,
+        or in a private run those of this process.
     """
 
-    x: Array = field(repr=False)
+    x: Array
     steps: int
     converged: bool
     rho: float | None
-    errors: Array = field(repr=False)
-    rows: Indices = field(default=None, repr=False)  # type: ignore[arg-type]
+    errors: Array
+    rows: Indices = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         if self.rows is None:
             object.__setattr__(self, "rows", np.arange(len(self.x)))
+
+    def __repr__(self) -> str:
+        return summary(self, x=self.x, steps=self.steps, converged=self.converged, rho=self.rho)
+
+    def plot(self) -> "Figure":
+        """Draw the stopping measure after each step, and the nodes' final estimates.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A pyplot figure of two panels. The first is left out if no positive error was
+            measured, as in a private run.
+
+        Examples
+        --------
+        >>> import matplotlib.pyplot as plt, networkx as nx, srrm
+        >>> figure = srrm.consensus.average(nx.path_graph(4), [1, 2, 3, 6]).plot()
+        >>> figure.axes[0].get_xlabel()
+        'Communication step'
+        >>> plt.close(figure)
+        """
+        from srrm._display._consensus_figure import draw
+
+        return draw(self.errors, self.x, self.rows)
 
 
 @dataclass
@@ -47,7 +84,7 @@ class Run:
     """A method's ``steps``, in which None is a step that changes no estimate."""
 
     links: Links
-    ends: Ends | None
+    ends: LinkEnds | None
     steps: Iterator[Array | None]
     size: int
     rho: float | None

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._loop import warn
 from srrm._numerics._types import Array, Indices
 from srrm._userdata import _checks
@@ -21,11 +22,25 @@ def unsolved() -> None:
 
 
 class Separable(Protocol):
-    """Problem (1) of the D-ADMM paper, with each node's constraints folded into its f_p.
+    """What `solve` asks of a problem. Any object with these members will do.
 
-    Optional: ``n_nodes`` is checked against the graph. ``reset()`` drops warm starts, and is
-    called before a run. The subgradient method needs ``subgradient(nodes, x)`` and, if there
-    are constraints, ``project(nodes, x)``.
+    It describes problem (1) of Mota, Xavier, Aguiar and Püschel, *D-ADMM: A Communication-Efficient
+    Distributed Algorithm for Separable Optimization*: minimise Σ_p f_p(x), where only node p
+    knows f_p. A node's constraints count as part of its f_p.
+
+    Four more members are optional. ``n_nodes`` is checked against the graph. ``reset()`` is called
+    before a run, to drop warm starts. The subgradient method needs ``subgradient(nodes, x)`` and,
+    if there are constraints, ``project(nodes, x)``. Both return an array of the shape of ``x``.
+
+    Examples
+    --------
+    >>> import networkx as nx, srrm
+    >>> class Mean:  # f_p(x) = ½(x − p)²
+    ...     size = 1
+    ...     def minimize(self, nodes, v, c):
+    ...         return (nodes[:, None] - v) / (1 + c[:, None])
+    >>> srrm.consensus.solve(nx.path_graph(3), Mean()).x.round(2).ravel().tolist()
+    [1.0, 1.0, 1.0]
     """
 
     @property
@@ -33,22 +48,89 @@ class Separable(Protocol):
         """The length of x."""
 
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
-        """Return the rows argmin_x f_p(x) + v_p·x + (c_p/2)‖x‖², of shape (len(nodes), size).
+        """Minimise f_p(x) + v·x + (c/2)‖x‖² at each of some nodes.
 
-        ``nodes`` are positions in the graph's node order. ``v`` has a row for each, and ``c``
-        a positive number.
+        Parameters
+        ----------
+        nodes : array of int, of shape (k,)
+            The nodes to solve for, as positions in the graph's node order.
+        v : array of shape (k, size)
+            Each node's linear term.
+        c : array of shape (k,)
+            Each node's quadratic weight, which is positive.
+
+        Returns
+        -------
+        array of shape (k, size)
+            Each node's minimiser.
         """
 
 
 class PerNode:
-    """A `Separable` made of ``minimize(p, v, c)``, which solves for one node at a time."""
+    """A problem for `solve`, made from a function that solves for one node at a time.
+
+    This adapter is ours. It turns the function into a `Separable`.
+
+    Parameters
+    ----------
+    minimize : callable
+        ``minimize(p, v, c)`` returns the x that minimises f_p(x) + v·x + (c/2)‖x‖². Here ``p`` is
+        the node's position in the graph's order, ``v`` has shape (size,), and ``c`` is positive.
+    size : int
+        The length of x.
+
+    Raises
+    ------
+    ValueError
+        If ``minimize`` is not callable, or ``size`` is not a positive integer.
+
+    Examples
+    --------
+    Node p only requires x ≥ p, at the cost ½x². So the answer is the largest p.
+
+    >>> import networkx as nx, numpy as np, srrm
+    >>> problem = srrm.consensus.PerNode(lambda p, v, c: np.maximum(-v / (1 + c), p), size=1)
+    >>> srrm.consensus.solve(nx.path_graph(3), problem).x.round(2).ravel().tolist()
+    [2.0, 2.0, 2.0]
+    """
 
     def __init__(self, minimize: Callable[[int, Array, float], Any], size: int) -> None:
         if not callable(minimize):
             raise ValueError(f"minimize must be a function of (p, v, c), not {minimize!r}.")
         self._minimize, self.size = minimize, _checks.count("size", size)
 
+    def __repr__(self) -> str:
+        return summary(self, size=self.size)
+
     def minimize(self, nodes: Indices, v: Array, c: Array) -> Array:
+        """Call the function once for each of some nodes.
+
+        Parameters
+        ----------
+        nodes : array of int, of shape (k,)
+            The nodes to solve for, as positions in the graph's node order.
+        v : array of shape (k, size)
+            Each node's linear term.
+        c : array of shape (k,)
+            Each node's quadratic weight, which is positive.
+
+        Returns
+        -------
+        array of shape (k, size)
+            Each node's minimiser.
+
+        Raises
+        ------
+        ValueError
+            If the function does not return ``size`` numbers.
+
+        Examples
+        --------
+        >>> import numpy as np, srrm
+        >>> problem = srrm.consensus.PerNode(lambda p, v, c: (p - v) / (1 + c), size=1)
+        >>> problem.minimize(np.array([0, 4]), np.zeros((2, 1)), np.ones(2)).tolist()
+        [[0.0], [2.0]]
+        """
         rows = np.empty_like(v)
         for i, p in enumerate(nodes.tolist()):
             row = _checks.as_floats(self._minimize(p, v[i], float(c[i])), "minimize's answer")

@@ -15,13 +15,13 @@ from srrm._numerics._loop import Callback, Iterate, State
 from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport, fails_together
 from srrm._userdata import _checks
-from srrm.decentralized._control import Control
-from srrm.decentralized._finish import Stillness
 from srrm.decentralized._observer import collect, stack
-from srrm.decentralized._operate import operate
+from srrm.decentralized._options import RunOptions
 from srrm.decentralized._result import NetworkResult
+from srrm.decentralized._run import Advice, run_agents
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, rows_by_agent
+from srrm.decentralized._stopping import Stillness
 from srrm.decentralized._tree import AllSum, SplitError
 from srrm.problem import Score
 from srrm.result import Result
@@ -54,29 +54,105 @@ def best_response(
     checkpoint: Any = None,
     checkpoint_every: int = 1000,
 ) -> NetworkResult:
-    """Run ``srrm.decompose(solver="best_response")`` with its rows split among nodes.
+    """Run the parallel best response of `srrm.decompose`, with the rows split among agents.
 
-    The iterates are the central ones, up to rounding. Each node holds its rows of Y, R and
-    P, and a copy of Q and A. An iteration takes two exact sums along a spanning tree: one
-    as large as A, and the four coefficients of the line search. A lost message is
-    sent again, so ``loss`` and ``failures`` add to ``rounds`` and not to ``iterations``.
+    This is Section II-A of Yang and Pesavento, *A Parallel Best-Response Algorithm with Exact
+    Line Search for Nonconvex Sparsity-Regularized Rank Minimization*. It solves their (1) over
+    the known cells, written here in our letters, with X = LQᵀ:
 
-    ``delta`` and ``callback`` are as in `srrm.decompose`, and the other arguments as in
-    `srrm.decentralized.decompose`.
+        minimise  ½‖Y − LQᵀ − RA‖² + (λ*/2)(‖L‖² + ‖Q‖²) + λ₁‖A‖₁
+
+    The iterates are those of ``srrm.decompose(solver="best_response")``, up to rounding. A lost
+    message is sent again, so ``loss`` and ``failures`` add to ``rounds``, not to ``iterations``.
+
+    Parameters
+    ----------
+    data : array of shape (n_links, n_bins), or callable
+        The loads Y, with NaN where missing. A function from an array of row indices to those
+        rows is asked only for the rows of this process's agents.
+    routing : array or sparse matrix of shape (n_links, n_flows), optional
+        The routing R. None stands for the identity, which makes the problem robust PCA.
+    graph : networkx.Graph
+        Who can talk to whom. Each node is an agent. It must be connected and undirected.
+    owner : sequence of length n_links
+        The node that holds each row of the data.
+    rank : int
+        The number of columns of the factors of X. It must be at least the rank of the optimum.
+    lam_rank, lam_sparse : float
+        The weights λ* and λ₁, both positive.
+    tol : float, default 1e-3
+        Stop at this relative duality gap. With 0, run all ``max_iter`` iterations and do not warn.
+    delta : float, optional
+        Adds the paper's stopping rule, step S4 of its Algorithm 1, which needs no observer: stop
+        when the slope of the cost towards the best response is at most this in size.
+    max_iter : int, default 10000
+        Stop and warn after this many iterations.
+    seed : int, default 0
+        Fixes the random start, and which messages are lost.
+    record : bool or int, default False
+        Add every iteration to ``history`` if True, or every k-th for an integer k. By default
+        every 25th is added, or every one if there is a callback.
+    callback : callable, optional
+        Called after each iteration that is added to ``history``. It can return True to stop.
+        Its argument is the same as in `srrm.decompose`.
+    comm : mpi4py.MPI.Intracomm, optional
+        Spreads the agents over [MPI ranks](../mpi.md). By default, one process simulates them all.
+    loss : float, default 0
+        The chance that a message is [lost](../lossy-links.md).
+    failures : list of tuple, optional
+        [Links that fail](../lossy-links.md): (node, node, first round, round of repair or None).
+    stop : {"observer", "agents"}, optional
+        Who [stops the run](../decentralized.md#stopping). By default an observer, unless private.
+    private : bool, default False
+        [Gather nothing](../decentralized.md#stopping). Each process gets only the rows of X in
+        ``result.rows``, and the gap is NaN. This rules out ``record`` and ``callback``.
+    checkpoint : str or path, optional
+        A folder in which to [save the run](../decentralized.md#checkpoints), or to resume it from.
+    checkpoint_every : int, default 1000
+        The number of iterations between checkpoints.
+
+    Returns
+    -------
+    NetworkResult
+        ``low_rank`` is X, of shape (n_links, n_bins), and ``sparse`` is A, of shape
+        (n_flows, n_bins). ``history`` also has the line search's ``step`` and ``slope``. Each
+        agent's ``cpu_seconds`` includes the update of Q and A, which all agents make.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, the shapes do not fit, the graph is not connected,
+        ``owner`` names an unknown node, or the checkpoint is damaged or from another run.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the run ends before it meets ``tol``, or with the network split by ``failures``.
+
+    Examples
+    --------
+    >>> import networkx as nx, numpy as np, srrm
+    >>> data = np.outer([1.0, 2, 3], np.ones(20))
+    >>> data[1, 7] += 10
+    >>> result = srrm.decentralized.best_response(
+    ...     data, graph=nx.path_graph(3), owner=[0, 1, 2], rank=2, lam_rank=1, lam_sparse=0.4
+    ... )
+    >>> result.converged, np.argwhere(result.sparse > 1).tolist()
+    (True, [[1, 7]])
     """
     weights = _checks.positive("lam_rank", lam_rank), _checks.positive("lam_sparse", lam_sparse)
     judge = Judge(_checks.as_routing(routing), *weights, "l1")
-    rank, control = _checks.count("rank", rank), Control.of(locals())
+    rank, options = _checks.count("rank", rank), RunOptions.of(locals())
     delta = None if delta is None else _checks.at_least_zero("delta", delta)
-    with control.connect(graph) as transport:
+    with options.connect(graph) as transport:
         rows = rows_by_agent(owner, transport.nodes)
-        blocks, nodes = load(data, rows, transport), _Nodes(transport, rows, judge, control, delta)
-        routing = nodes.start(blocks, rank, control.seed)
+        blocks, nodes = load(data, rows, transport), _Nodes(transport, rows, judge, options, delta)
+        routing = nodes.start(blocks, rank, options.seed)
         given = {}
         if checkpoint is not None:
             common = ("best response", rank, *weights)
             given = {n: (y, dense(routing[rows[n]]), *common) for n, y in blocks.items()}
-        return operate(nodes, nodes, control, rows, given)
+        return run_agents(nodes, nodes, options, rows, given)
 
 
 class _Nodes:
@@ -87,7 +163,7 @@ class _Nodes:
         transport: Transport,
         rows: list[Indices],
         judge: Judge,
-        control: Control,
+        options: RunOptions,
         delta: float | None,
     ) -> None:
         self.transport, self.rows, self.judge, self._delta = transport, rows, judge, delta
@@ -96,7 +172,7 @@ class _Nodes:
         self.parts: dict[int, Rows] = {}
         self.seconds = dict.fromkeys(transport.local, 0.0)
         self.total, self._clock, self._still = np.nan, 0, False
-        self._by_themselves, self._rule = control.stop == "agents", Stillness(control.tol)
+        self._by_themselves, self._rule = options.stop == "agents", Stillness(options.tol)
         self._progress: Iterator[Progress] | None = None
         self._apart = 0.0  # the time in `_total` during this iteration
 
@@ -107,7 +183,7 @@ class _Nodes:
         routing = eye_array(shape[0], format="csr") if routing is None else routing
         own = {n: (np.array([np.nansum(y**2), np.isfinite(y).sum()]),) for n, y in blocks.items()}
         squares = count = 1.0
-        with suppress(SplitError):  # `operate` reports it
+        with suppress(SplitError):  # `run_agents` reports it
             squares, count = self.sum(own)[0]
         size, rng = ((squares / count or 1.0) / rank) ** 0.25, np.random.default_rng(seed)
         left, right = (size * rng.standard_normal((n, rank)) for n in shape)
@@ -191,8 +267,8 @@ class _Nodes:
     def shown(self, state: State) -> State:
         return state
 
-    def advice(self, result: Result) -> str:
-        return "Raise max_iter or tol."
+    def advice(self, result: Result) -> Advice:
+        return Advice()
 
     def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         blocks = {n: _residual(part) for n, part in self.parts.items()}

@@ -14,9 +14,10 @@ from srrm._numerics._loop import Iterate, State
 from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
 from srrm.decentralized._agent import Agent
-from srrm.decentralized._crew import Crew
+from srrm.decentralized._local_agents import LocalAgents
 from srrm.decentralized._lossy import in_one_basis
 from srrm.decentralized._result import NetworkState
+from srrm.decentralized._run import Advice
 from srrm.decentralized._score import Judge
 from srrm.problem import Score
 from srrm.result import Result
@@ -32,35 +33,35 @@ class Snapshot:
     stacked A_n where there is no routing.
     """
 
-    def __init__(self, team: "Team") -> None:
-        reports = team.transport.gather(
+    def __init__(self, observer: "AdmmObserver") -> None:
+        reports = observer.transport.gather(
             {
-                n: (np.array([team.seconds[n]]), *a.factors, *a.anomalies.message)
-                for n, a in team.agents.items()
+                n: (np.array([observer.seconds[n]]), *a.factors, *a.anomalies.message)
+                for n, a in observer.agents.items()
             }
         )
-        self._team = team
+        self._observer = observer
         self.seconds = np.array([report[0][0] for report in reports])
         lefts, self.rights = in_one_basis([report[1:5] for report in reports])
-        self.left = stack(team.rows, lefts)[0]
+        self.left = stack(observer.rows, lefts)[0]
         self.right: Array = np.mean(self.rights, axis=0)
         self._copies = [np.array(sparse) for report in reports for sparse in report[5:]]
         self.sparse = self._mean_sparse()
 
     def _mean_sparse(self) -> Array:
-        team = self._team
-        if team.judge.routing is None:
-            parts = {n: agent.anomalies for n, agent in team.agents.items()}
-            return team.collect({n: part.loads - part.cleaned for n, part in parts.items()})
-        total = np.zeros((team.judge.routing.shape[1], len(self.right)))
+        observer = self._observer
+        if observer.judge.routing is None:
+            parts = {n: agent.anomalies for n, agent in observer.agents.items()}
+            return observer.collect({n: part.loads - part.cleaned for n, part in parts.items()})
+        total = np.zeros((observer.judge.routing.shape[1], len(self.right)))
         for sparse in self._copies:
             total += sparse
         return total / len(self._copies)
 
     def sparse_of(self, agent: int) -> Array:
         """Return A_n: flows × time, or only the agent's rows where there is no routing."""
-        if self._team.judge.routing is None:
-            return self.sparse[self._team.rows[agent]]
+        if self._observer.judge.routing is None:
+            return self.sparse[self._observer.rows[agent]]
         return self._copies[agent].copy()
 
     @cached_property
@@ -71,7 +72,7 @@ class Snapshot:
     @cached_property
     def consensus_a(self) -> Array:
         """‖A_n − Ā‖ / ‖Ā‖ for each agent; zero where no A is shared."""
-        if self._team.judge.routing is None:
+        if self._observer.judge.routing is None:
             return np.zeros(len(self.rights))
         errors = [np.linalg.norm(sparse - self.sparse) for sparse in self._copies]
         return _relative(errors, self.sparse)
@@ -107,13 +108,18 @@ def _relative(errors: list[Any], mean: Array) -> Array:
     return np.array(errors) / (float(np.linalg.norm(mean)) or 1.0)
 
 
-class Team:
+class AdmmObserver:
     """The `Observer` of Algorithms 1 to 4."""
 
     def __init__(
-        self, crew: Crew, agents: dict[int, Agent], rows: list[Indices], judge: Judge, tol: float
+        self,
+        local: LocalAgents,
+        agents: dict[int, Agent],
+        rows: list[Indices],
+        judge: Judge,
+        tol: float,
     ) -> None:
-        self.transport, self.seconds = crew.transport, crew.seconds
+        self.transport, self.seconds = local.transport, local.seconds
         self.agents, self.rows, self.judge, self._tol = agents, rows, judge, tol
         self.lam_rank, self.lam_sparse = judge.lam_rank, judge.lam_sparse
         self.snapshot: Snapshot
@@ -146,14 +152,15 @@ class Team:
     def shown(self, state: State) -> State:
         return NetworkState(**vars(state), _seen=self.snapshot)
 
-    def advice(self, result: Result) -> str:
+    def advice(self, result: Result) -> Advice:
         rank = self.snapshot.left.shape[1]
         evidence = f"X uses all of it, and the certificate is {result.certificate:.4g}, above 1"
         if self._stalled:
-            return f"The bound rank={rank} is too small: {evidence}. Raise rank or lam_rank."
+            text = f"The bound rank={rank} is too small: {evidence}. Raise rank or lam_rank."
+            return Advice(text, run_longer=False)
         if result.certificate > 1 and self.rank_is_used_up():
-            return f"Raise max_iter or tol. Or rank={rank} may be too small: {evidence}."
-        return "Raise max_iter or tol."
+            return Advice(f"Or rank={rank} may be too small: {evidence}.")
+        return Advice()
 
     def rank_is_used_up(self) -> bool:
         """Whether X has as many singular values as the bound allows, and could have more."""

@@ -1,12 +1,13 @@
 """What a decentralized run adds to a callback's state and to the result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from srrm._display._summary import summary
 from srrm._numerics._loop import State
 from srrm._numerics._types import Array, Indices
 from srrm._transport import Transport
@@ -18,46 +19,90 @@ if TYPE_CHECKING:
     from srrm.decentralized._observer import Snapshot
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class NetworkState(State):
-    """What a callback sees. Agents are numbered in the graph's node order."""
+    """What a callback of `decompose` or `complete` sees after an iteration.
 
-    _seen: "Snapshot" = field(repr=False)
+    It has ``iteration``, ``seconds``, ``objective``, ``gap``, ``low_rank`` and ``sparse``, as in
+    `srrm.decompose`, and adds each agent's own estimates. Agents are numbered in the graph's node
+    order. Q is the factor of X = LQᵀ on which they must agree.
+    """
+
+    _seen: "Snapshot"
+
+    def __repr__(self) -> str:
+        return summary(self, iteration=self.iteration, objective=self.objective, gap=self.gap)
 
     @property
     def consensus_q(self) -> Array:
-        """‖Q_n − Q̄‖ / ‖Q̄‖ for each agent."""
+        """Each agent's relative distance from the mean Q, of shape (n_agents,)."""
         return self._seen.consensus_q
 
     @property
     def consensus_a(self) -> Array:
-        """‖A_n − Ā‖ / ‖Ā‖ for each agent; zero without routing."""
+        """Each agent's relative distance from the mean A. It is zero if there is no routing."""
         return self._seen.consensus_a
 
     def q(self, agent: int) -> Array:
-        """Return a copy of Q_n, time × rank."""
+        """Return one agent's estimate of Q.
+
+        Parameters
+        ----------
+        agent : int
+            The agent's position in the graph's node order.
+
+        Returns
+        -------
+        array of shape (n_bins, rank)
+            A copy of the estimate.
+        """
         return self._seen.rights[agent].copy()
 
     def a(self, agent: int) -> Array:
-        """Return a copy of A_n: flows × time, or the agent's own rows without routing."""
+        """Return one agent's estimate of the anomalies A.
+
+        Parameters
+        ----------
+        agent : int
+            The agent's position in the graph's node order.
+
+        Returns
+        -------
+        array of shape (n_flows, n_bins)
+            A copy of the estimate. If there is no routing, it has only the agent's own rows.
+        """
         return self._seen.sparse_of(agent)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class NetworkResult(Result):
-    """A `srrm.Result`, with what it cost each agent.
+    """A `srrm.Result` that also says what the run cost each agent.
 
-    ``rounds`` counts the rounds of messages. ``rows`` says which rows of X ``low_rank`` holds:
-    all of them, unless the run was private.
+    Its ``history`` is empty in a private run. Otherwise, for all solvers but `best_response`, it
+    adds ``cpu_seconds`` for all agents together and ``slowest_seconds`` for the busiest one. For
+    `decompose` and `complete` it also adds ``consensus_q`` and ``consensus_a``, the largest
+    relative distances of an agent's copies from their means.
+
+    Attributes
+    ----------
+    rounds : int
+        The number of rounds of messages.
+    rows : array of int
+        The rows of X that ``low_rank`` holds. These are all rows, or in a private run those of
+        this process's agents. ``plot`` and ``to_frame`` number them from 0.
     """
 
     rounds: int
-    rows: Indices = field(repr=False)
-    _agents: dict[str, Any] = field(repr=False)
+    rows: Indices
+    _agents: dict[str, Any]
 
     @cached_property
     def agents(self) -> "pd.DataFrame":
-        """A row for each agent: node, rows, messages, bytes and cpu_seconds."""
+        """A row for each agent, or in a private run for each of this process's agents.
+
+        The columns are its ``node``, the number of ``rows`` that it holds, the ``messages`` and
+        ``bytes`` that it sent, and its ``cpu_seconds``.
+        """
         import pandas as pd
 
         return pd.DataFrame(self._agents)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import srrm
-from srrm.decentralized._tomography._holders import held_flows
+from srrm.decentralized._tomography._flow_assignment import held_flows
 
 NET = srrm.networks.route(nx.cycle_graph(4))
 SOURCE = [start for start, _ in NET.flows]

@@ -122,7 +122,7 @@ def rounds():
             mine, heard = {i: outbox[i] for i in real.local}, simulated.exchange(outbox, senders)
             np.testing.assert_equal(real.exchange(mine, senders), {i: heard[i] for i in mine})
             np.testing.assert_equal(real.gather(mine), simulated.gather(outbox))
-        np.testing.assert_equal(real.sent(), simulated.sent())
+        assert real.counts == {i: simulated.counts[i] for i in real.local}
 
 
 def fail(how):

@@ -17,7 +17,7 @@ def test_agents_hear_their_sending_neighbours_in_order_and_sends_are_counted():
             assert [[len(message[0]) for message in heard[i]] for i in range(4)] == expected
         assert heard[1][0][0] is outbox[2][0]
         transport.gather(outbox)
-        np.testing.assert_equal(transport.sent(), ([1, 2, 4, 1], [4, 2 * 12, 4 * 20, 28]))
+        assert transport.counts == {0: [1, 4], 1: [2, 2 * 12], 2: [4, 4 * 20], 3: [1, 28]}
 
 
 @pytest.mark.parametrize(

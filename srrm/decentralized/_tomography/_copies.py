@@ -8,7 +8,7 @@ import numpy as np
 from srrm._numerics._types import Array
 from srrm.decentralized._agreement import Agreement
 from srrm.decentralized._stateful import Stateful
-from srrm.decentralized._tomography._holders import Share
+from srrm.decentralized._tomography._flow_assignment import LocalRouting
 
 
 class Copies(Stateful):
@@ -20,12 +20,12 @@ class Copies(Stateful):
 
     STATE = ("traffic", "links")
 
-    def __init__(self, loads: Array, samples: Array, share: Share, patience: int) -> None:
-        self.routing = share.routing
+    def __init__(self, loads: Array, samples: Array, routes: LocalRouting, patience: int) -> None:
+        self.routing = routes.routing
         self.counted, self.sampled = ~np.isnan(loads), ~np.isnan(samples)
         self.loads, self.samples = np.nan_to_num(loads), np.nan_to_num(samples)
         self.traffic = np.zeros((self.routing.shape[1], loads.shape[1]))
-        self.links = Agreement(self.traffic, 0.0, share.shared, patience)
+        self.links = Agreement(self.traffic, 0.0, routes.shared, patience)
 
     def restore(self, state: Mapping[str, Any], prefix: str = "") -> None:
         super().restore(state, prefix)

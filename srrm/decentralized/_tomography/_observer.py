@@ -8,10 +8,11 @@ import numpy as np
 from srrm._numerics._linalg import factored_singular_values
 from srrm._numerics._loop import Iterate, State
 from srrm._numerics._types import Array, Indices, Matrix
-from srrm.decentralized._control import Control
-from srrm.decentralized._crew import Crew
+from srrm.decentralized._local_agents import LocalAgents
 from srrm.decentralized._observer import collect, stack
-from srrm.decentralized._tomography._router import Router, Terms
+from srrm.decentralized._options import RunOptions
+from srrm.decentralized._run import Advice
+from srrm.decentralized._tomography._router import Router, RouterSettings
 from srrm.problem import Score
 from srrm.result import Result
 from srrm.tomography import _splitting
@@ -23,38 +24,38 @@ from srrm.tomography._problems import Noisy
 _REFINING_STEPS, _REFINE_EVERY, _NEAR = 40, 25, 5.0
 
 
-class Survey:
+class RouterObserver:
     """The `Observer` of the routers. The answer stacks their L_nQ_nᵀ and their A_n."""
 
     def __init__(
         self,
-        crew: Crew,
+        local: LocalAgents,
         routers: Mapping[int, Router],
         routing: Matrix,
         rows: tuple[Sequence[Indices], Sequence[Indices]],
-        terms: Terms,
-        control: Control,
+        settings: RouterSettings,
+        options: RunOptions,
     ) -> None:
-        self._crew, self._routers, self._routing = crew, routers, routing
+        self._local, self._routers, self._routing = local, routers, routing
         self._links, self._starts = rows
-        self._terms, self._control = terms, control
-        self.lam_rank = terms.lam_rank
-        self.lam_sparse: float | None = terms.lam_sparse
+        self._settings, self._options = settings, options
+        self.lam_rank = settings.lam_rank
+        self.lam_sparse: float | None = settings.lam_sparse
         self.bound, self.judge = 0.0, self
         self._problem: Noisy | None = None
         self._used_up, self._claimed, self._rho = False, 0.0, 0.0
 
     def look(self) -> Iterate:
-        crew, own = self._crew, {}
+        local, own = self._local, {}
         for n, r in self._routers.items():
             numbers = [
-                crew.transport.counts[n][1],
-                crew.seconds[n],
+                local.transport.counts[n][1],
+                local.seconds[n],
                 r.cost()[0],
                 r.copies.links.rho,
             ]
             own[n] = (r.left, r.right, r.sparse, np.array(numbers))
-        lefts, rights, sparse, reports = zip(*crew.transport.gather(own), strict=True)
+        lefts, rights, sparse, reports = zip(*local.transport.gather(own), strict=True)
         sent, seconds, costs, rhos = np.transpose(reports)
         self._claimed, self._rho = costs.sum(), rhos.max()
         extras = {
@@ -77,23 +78,22 @@ class Survey:
     def shown(self, state: State) -> State:
         return state
 
-    def advice(self, result: Result) -> str:
+    def advice(self, result: Result) -> Advice:
         if self._used_up and result.certificate > 1:
-            return (
-                f"Raise max_iter or tol. Or rank={self._terms.rank} may be too small: X uses all "
-                "of it. Leave rank out."
+            return Advice(
+                f"Or rank={self._settings.rank} may be too small: X uses all of it. Leave rank out."
             )
-        return "Raise max_iter or tol."
+        return Advice()
 
     def score_factors(self, left: Array, right: Array, sparse: Array) -> Score:
         problem, low_rank = self._whole_problem(), left @ right.T
         residual = problem.misfit(low_rank + sparse)[0]
         values = factored_singular_values(left, right) if left.shape[1] else np.zeros(1)
         objective = float(np.vdot(residual, residual) / 2 + self.lam_rank * values.sum())
-        objective += self._terms.lam_sparse * float(np.abs(sparse).sum())
+        objective += self._settings.lam_sparse * float(np.abs(sparse).sum())
         if not np.isfinite(objective):
             return Score(np.inf, np.inf, np.inf)
-        self._used_up = len(values) == self._terms.rank < min(low_rank.shape) and (
+        self._used_up = len(values) == self._settings.rank < min(low_rank.shape) and (
             values[-1] > 1e-3 * self.lam_rank
         )
         # The residuals of the routers' own copies approach the dual optimum much sooner.
@@ -109,8 +109,8 @@ class Survey:
         return Score._from_bound(objective, self.bound, problem.excess(residual)[0])
 
     def _worth_refining(self, objective: float) -> bool:
-        room, rounds = self._control.tol * objective, self._crew.transport.rounds
-        due = self._crew.finished() or rounds % _REFINE_EVERY < self._control.every
+        room, rounds = self._options.tol * objective, self._local.transport.rounds
+        due = self._local.finished() or rounds % _REFINE_EVERY < self._options.every
         near = abs(objective - self._claimed) < _NEAR * room
         return bool(due and near and self._rho and objective - self.bound > room)
 
@@ -129,12 +129,12 @@ class Survey:
             }
             loads, flows = self._collect(given)
             data = Measurements(loads, self._routing, flows)
-            self._problem = Noisy(data, self.lam_rank, self._terms.lam_sparse)
+            self._problem = Noisy(data, self.lam_rank, self._settings.lam_sparse)
         return self._problem
 
     def _collect(self, pairs: Mapping[int, tuple[Array, Array]]) -> tuple[Array, Array]:
         """Join each router's rows for its links, and those for its flows."""
-        transport = self._crew.transport
+        transport = self._local.transport
         return (
             collect(transport, self._links, {n: pair[0] for n, pair in pairs.items()}),
             collect(transport, self._starts, {n: pair[1] for n, pair in pairs.items()}),

@@ -16,7 +16,7 @@ from srrm.decentralized._agreement import Agreement
 from srrm.decentralized._poll import Poll, Seat
 from srrm.decentralized._stateful import Stateful
 from srrm.decentralized._tomography._copies import Copies
-from srrm.decentralized._tomography._holders import Share
+from srrm.decentralized._tomography._flow_assignment import LocalRouting
 
 # The first ρ is this many times lam_rank over the data's typical singular value. Then ρ follows
 # how far the prices move over how far the traffic does, ever more slowly, up to a limit.
@@ -33,7 +33,7 @@ _GUARD, _USED, _SEED = 2.0, 0.03, 1e-3
 
 
 @dataclass(frozen=True)
-class Terms:
+class RouterSettings:
     """What every router is told. Q may grow to ``rank`` columns."""
 
     n_flows: int
@@ -49,10 +49,15 @@ class Router(Stateful):
     STATE = ("left", "right", "sparse", "copies", "_price", "_then", "_moved", "_links", "_poll")
 
     def __init__(
-        self, loads: Array, samples: Array, share: Share, terms: Terms, seat: Seat
+        self,
+        loads: Array,
+        samples: Array,
+        routes: LocalRouting,
+        settings: RouterSettings,
+        seat: Seat,
     ) -> None:
-        self._terms, self._n_agents = terms, seat.n_agents
-        self.copies = Copies(loads, samples, share, seat.patience)
+        self._settings, self._n_agents = settings, seat.n_agents
+        self.copies = Copies(loads, samples, routes, seat.patience)
         self.sparse, self._price = np.zeros(samples.shape), np.zeros(samples.shape)
         # X + A and the price at the last decision, and how far each had moved by then.
         self._then, self._moved = np.zeros((2, *samples.shape)), np.zeros(2)
@@ -73,21 +78,21 @@ class Router(Stateful):
             return
         # An offer under another penalty, or in another basis, would mislead.
         heard = [m[Poll.PARTS :] if self._poll.agrees(m) else (None, None) for m in inbox]
-        terms, left, rho = self._terms, self.left, self.copies.links.rho
+        settings, left, rho = self._settings, self.left, self.copies.links.rho
         nominal, push = left @ self.right, self._price / rho
         target = push + self.copies.fit([m[1] for m in heard], nominal + self.sparse - push)
-        self.sparse = soft_threshold(target - nominal, terms.lam_sparse / rho)
+        self.sparse = soft_threshold(target - nominal, settings.lam_sparse / rho)
         target -= self.sparse
 
         self._links.hear(self.right, [m[0] for m in heard])
         # A router with too few neighbours to steady its Q_n is also drawn to its last one.
         stiffness, lacking = self._links.rho, max(_STEADYING_LINKS - len(inbox), 0)
-        ridge = terms.lam_rank / self._n_agents + (len(inbox) + lacking) * stiffness[:, 0]
+        ridge = settings.lam_rank / self._n_agents + (len(inbox) + lacking) * stiffness[:, 0]
         moments = rho * (left.T @ target) + self._links.pull(self.right)
         if lacking:
             moments += lacking * stiffness * self.right
         right = self.right = np.linalg.inv(rho * (left.T @ left) + np.diag(ridge)) @ moments
-        gram = right @ right.T + terms.lam_rank / rho * np.eye(len(right))
+        gram = right @ right.T + settings.lam_rank / rho * np.eye(len(right))
         self.left = np.linalg.solve(gram, right @ target.T).T.copy()
         self._price = rho * (target - self.left @ right)
 
@@ -95,10 +100,11 @@ class Router(Stateful):
         """Return this router's term of the cost, and what its disagreement may add to that."""
         if not self._poll.number:
             return 0.0, np.inf
-        terms, copies = self._terms, self.copies
+        settings, copies = self._settings, self.copies
         sizes = squared_norm(self.left) + squared_norm(self.right) / self._n_agents
         misfit = sum(map(squared_norm, copies.residuals(copies.traffic)))
-        cost = (misfit + terms.lam_rank * sizes) / 2 + terms.lam_sparse * np.abs(self.sparse).sum()
+        cost = (misfit + settings.lam_rank * sizes) / 2
+        cost += settings.lam_sparse * np.abs(self.sparse).sum()
         apart = copies.traffic[: len(self.left)] - self.left @ self.right - self.sparse
         return float(cost), squared_norm(apart)
 
@@ -112,16 +118,16 @@ class Router(Stateful):
 
     def _decide(self, total: Array) -> Array:
         """Return ρ, the next rank, the size of the data, and the change of basis with its σ."""
-        terms, (rank, n_bins) = self._terms, self.right.shape
+        settings, (rank, n_bins) = self._settings, self.right.shape
         if not rank:
-            size = np.sqrt(total[0] / min(terms.n_flows, n_bins))
-            rho = 1 / (1 / _LARGEST_RHO + size / (_FIRST_RHO * terms.lam_rank))
-            return np.array([rho, min(_FIRST_RANK, terms.rank), size])
+            size = np.sqrt(total[0] / min(settings.n_flows, n_bins))
+            rho = 1 / (1 / _LARGEST_RHO + size / (_FIRST_RHO * settings.lam_rank))
+            return np.array([rho, min(_FIRST_RANK, settings.rank), size])
         rho, size = self.copies.links.rho, self._poll.decision[2]
-        cut = terms.lam_rank / rho
+        cut = settings.lam_rank / rho
         forward, backward, values = balance(total[:-2].reshape(2, rank, rank), _GUARD * cut)
         used = int(np.count_nonzero(values > _USED * cut))
-        rank = min(max(rank, used + _SPARE_COLUMNS), terms.rank)
+        rank = min(max(rank, used + _SPARE_COLUMNS), settings.rank)
         if total[-2:].all():
             wanted = np.sqrt(total[-1] / total[-2])
             pace = _PACE / (1 + self._poll.number / _SETTLING_POLLS)
@@ -129,7 +135,7 @@ class Router(Stateful):
         return np.concatenate([[rho, rank, size], forward.ravel(), backward.ravel(), values])
 
     def _obey(self, decision: Array) -> None:
-        terms, before = self._terms, self.right
+        settings, before = self._settings, self.right
         rho, rank, old = float(decision[0]), int(decision[1]), len(before)
         now = np.stack([self.left @ before + self.sparse, self._price])
         self._then, self._moved = now, np.array([squared_norm(part) for part in now - self._then])
@@ -138,11 +144,11 @@ class Router(Stateful):
         forward, backward, values = change[:old], change[old:-1], np.maximum(change[-1], 0)
         self.left, self.right = self.left @ forward, backward.T @ before
         # A column at zero would stay there, even if it is needed. All draw the same numbers.
-        least = _SEED * min(terms.lam_rank / rho, decision[2] ** 2 / terms.lam_rank)
+        least = _SEED * min(settings.lam_rank / rho, decision[2] ** 2 / settings.lam_rank)
         least /= (1 + self._poll.number / _SETTLING_POLLS) ** 2
         idle, n_bins = values < least / 10, before.shape[1]
-        rng = np.random.default_rng([terms.seed, 2, self._poll.number])
+        rng = np.random.default_rng([settings.seed, 2, self._poll.number])
         self.right[idle] += rng.normal(0, np.sqrt(least / n_bins), (idle.sum(), n_bins))
-        stiffness = _SHARE * rho * values / self._n_agents + _FLOOR * terms.lam_rank
+        stiffness = _SHARE * rho * values / self._n_agents + _FLOOR * settings.lam_rank
         self._links.retune(before, self.right, stiffness[:, None], forward.T.__matmul__)
         self.copies.retune(rho)

@@ -9,7 +9,7 @@ from srrm._numerics._types import Array, Indices, Mask
 from srrm._transport import Faults, Transport
 from srrm.decentralized._tracking._fit import Fit
 from srrm.decentralized._tracking._layout import Layout
-from srrm.decentralized._tracking._post import Post, totals
+from srrm.decentralized._tracking._messenger import Messenger, totals
 
 # These mean what they do in the central tracker.
 _PATIENCE = 50
@@ -40,7 +40,7 @@ class Agents:
     """Each array has a row for each link or agent, which only its own agent touches."""
 
     def __init__(self, layout: Layout, options: Options, faults: Faults) -> None:
-        self.layout, self.options, self.post = layout, options, Post(layout, faults)
+        self.layout, self.options, self.messenger = layout, options, Messenger(layout, faults)
         rank, n_links, n_agents = options.rank, len(layout.links), layout.n_agents
         draws = np.random.default_rng(options.seed).normal(size=(rank, layout.n_links))
         self._start = draws.T[layout.links]
@@ -57,7 +57,7 @@ class Agents:
     def reroute(self, layout: Layout) -> None:
         """Take new routes."""
         self.layout, self._fit = layout, Fit(layout)
-        self.post.reroute(layout)
+        self.messenger.reroute(layout)
         self._lengths = np.sqrt((layout.shares**2).sum(axis=0))
 
     def arrays(self) -> dict[str, tuple[Any, Indices]]:
@@ -70,7 +70,7 @@ class Agents:
                 ("noise", "memory", "curvature", "last_q", "lagged"),
                 np.arange(layout.n_agents),
             ),
-            (self.post, ("silence", "messages", "bytes"), layout.end_agent),
+            (self.messenger, ("silence", "messages", "bytes"), layout.end_agent),
         )
         return {name: (getattr(of, name), by) for of, names, by in groups for name in names}
 
@@ -131,7 +131,7 @@ class Agents:
 
     def _agree(self, y: Array, lam_rank: Array, transport: Transport) -> tuple[Array, Array]:
         """Run a sample's rounds. The first also carries each agent's noise and curvature."""
-        layout, options, fit, post = self.layout, self.options, self._fit, self.post
+        layout, options, fit, messenger = self.layout, self.options, self._fit, self.messenger
         own = totals(
             layout.link_agent, layout.n_agents, self.basis[:, None] * self.basis[..., None]
         )
@@ -148,20 +148,20 @@ class Agents:
         likeness = self.lagged[:, 0] / np.where(self.lagged[:, 1] > 0, self.lagged[:, 1], np.inf)
         start = likeness.clip(0, 1)[:, None] * self.last_q
         ridge = share * layout.sizes * (self.memory > 0)
-        fit.begin(y, self.basis, metric, ridge, start, post.working())
+        fit.begin(y, self.basis, metric, ridge, start, messenger.working())
         fit.weigh(lam_sparse)
 
         news = np.column_stack([self.noise, self.curvature[:, *self._upper]])
-        heard, told, came = post.swap(transport, fit.offers(), news[layout.end_agent])
+        heard, told, came = messenger.swap(transport, fit.offers(), news[layout.end_agent])
         fit.hear(heard, came)
         assert told is not None
         self._mix(news, told, came)
         for done in range(1, options.rounds):
             if options.lam_sparse is None and done % _REWEIGH_EVERY == 1:
                 fit.weigh(np.maximum(lam_sparse, self._least_weight(y, fit.q())))
-            heard, _, came = post.swap(transport, fit.offers())
+            heard, _, came = messenger.swap(transport, fit.offers())
             fit.hear(heard, came)
-        post.count(options.rounds, news)
+        messenger.count(options.rounds, news)
         return fit.answer()
 
     def _least_weight(self, y: Array, q: Array) -> Array:

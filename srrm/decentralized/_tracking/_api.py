@@ -1,87 +1,71 @@
 """The tracker of *Dynamic Anomalography*, run by agents that talk only to their neighbours."""
 
-import math
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import eye_array
 
-from srrm._numerics._types import Array, Indices, Seed
-from srrm._transport import Faults, Transport, open_transport
-from srrm._userdata import _checkpoint, _checks
+from srrm._display._summary import summary
+from srrm._numerics._types import Indices, Seed
+from srrm._transport import open_transport
+from srrm._userdata import _checks
 from srrm.decentralized._setup import rows_by_agent
 from srrm.decentralized._tracking import _store
-from srrm.decentralized._tracking._agents import Agents, Options
-from srrm.decentralized._tracking._layout import Layout
-from srrm.decentralized._tracking._post import everyones, placed, totals
+from srrm.decentralized._tracking._agents import Options
+from srrm.decentralized._tracking._estimate import Estimate
+from srrm.decentralized._tracking._network import AgentNetwork, as_routes
 from srrm.result import ConvergenceWarning
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SMALLEST, _LARGEST = 1e-60, 1e60
-
-
-@dataclass(slots=True, eq=False)
-class Estimate:
-    """One sample's nominal loads and anomalies. For a block, each gains a last axis of samples.
-
-    The rows of ``low_rank`` are the links in ``links``, and those of ``sparse`` the flows in
-    ``flows``: all of them, in order, unless the tracker is private.
-    """
-
-    low_rank: Array
-    sparse: Array
-    links: Indices
-    flows: Indices
-
 
 class Tracker:
-    r"""Split link loads into nominal traffic and flow anomalies, inside the network.
+    """Split each new sample of link loads into nominal traffic and anomalies, inside the network.
 
-    Each node of ``graph`` is an agent, which sees only its own links' loads and routes. For
-    each sample, the agents spend ``rounds`` rounds of neighbour messages on
+    Each node of the graph is an agent that sees only its own links' loads and routes. For each
+    sample y, the agents solve (9) of Mardani, Mateos and Giannakis, *Dynamic Anomalography:
+    Tracking Network Anomalies via Sparsity and Low Rank*, over the known loads:
 
-    .. math:: \min_{q, a}\ \tfrac12\|y - Pq - Ra\|^2 + \tfrac{\lambda_*}2\|q\|^2 + \lambda_1\|a\|_1,
+        minimise over q and a  ½‖y − Pq − Ra‖² + (λ*/2)‖q‖² + λ₁‖a‖₁
 
-    and then each updates its own rows of P as `srrm.Tracker` does.
+    Each agent then updates its own rows of the subspace P, as `srrm.Tracker` does. The
+    [way in which the agents share this work](../in-network-tracking.md) is ours.
 
     Parameters
     ----------
-    routing : (links, flows) array or sparse matrix, or None
-        R, with shares from 0 to 1. None is the identity.
+    routing : array or sparse matrix of shape (n_links, n_flows), or None
+        The routing R, with shares from 0 to 1. None stands for the identity.
     graph : networkx.Graph
-        Who can talk to whom. It must be connected.
-    owner : sequence of length links
+        Who can talk to whom. It must be connected and undirected.
+    owner : sequence of length n_links
         The node that measures each link.
-    rounds : int
+    rounds : int, default 20
         The rounds of messages for each sample. News travels one hop in a round.
-    rank : int
+    rank : int, default 5
         A bound on the rank of the nominal traffic.
     lam_rank, lam_sparse : float, optional
-        The weights. Left out, they follow the noise, which neighbours estimate together.
-    forgetting : float
-        About 1 / (1 − ``forgetting``) samples are remembered.
-    window : int
-        If positive, each link's median over so many past loads counts as nominal, and only
+        The weights λ* and λ₁. By default they follow the noise, which the agents estimate.
+    forgetting : float, default 0.99
+        Above 0 and at most 1. About 1 / (1 − ``forgetting``) samples are remembered.
+    window : int, default 0
+        If positive, each link's median over this many past loads counts as nominal, and only
         the rest is tracked. Use about 13 on real traffic.
-    loss : float
-        The chance that a message is lost.
-    failures : list of (node, node, first round, round of repair or None), optional
-        Edges that are down. Sample t begins in round t × ``rounds``.
-    seed : int or numpy.random.Generator
-        Draws the first P and the lost messages. Under MPI, rank 0's holds.
+    loss : float, default 0
+        The chance that a message is [lost](../lossy-links.md).
+    failures : list of tuple, optional
+        [Links that fail](../lossy-links.md): (node, node, first round, round of repair or None).
+        Sample t begins in round t × ``rounds``.
+    seed : int or numpy.random.Generator, default 0
+        Fixes the first P, and which messages are lost. Under MPI, that of rank 0 is used.
     comm : mpi4py.MPI.Intracomm, optional
-        Spreads the agents over its ranks, which must all make the same calls. An error on
-        one rank then ends the job. By default, one process simulates all agents.
-    private : bool
-        If true, a rank passes only the loads of `links`, and gets only its own agents' part
+        Spreads the agents over [MPI ranks](../mpi.md), which must all make the same calls. By
+        default, one process simulates them all.
+    private : bool, default False
+        If True, a process passes only the loads of `links`, and gets only its own agents' part
         of every result.
 
     Raises
@@ -91,6 +75,8 @@ class Tracker:
 
     Examples
     --------
+    The last of 100 samples has an anomaly in flow 7.
+
     >>> import networkx as nx, srrm
     >>> net = srrm.networks.route(nx.petersen_graph())
     >>> loads = srrm.datasets.anomalography_model(net.routing, 100, density=0, seed=0).loads
@@ -137,55 +123,56 @@ class Tracker:
                 window=_checks.count("window", window, 0),
                 seed=int(transport.gather(dict.fromkeys(transport.local, (drawn,)))[0][0][0]),
             )
-            self._graph, self._comm, self._private = graph.copy(), comm, bool(private)
-            self._transport, self._rows = transport, rows_by_agent(owner, transport.nodes)
-            n_links = sum(map(len, self._rows))
-            self._routing = _as_routes(eye_array(n_links) if routing is None else routing)
-            if self._routing.shape[0] != n_links:
+            rows = rows_by_agent(owner, transport.nodes)
+            n_links = sum(map(len, rows))
+            routes = as_routes(eye_array(n_links) if routing is None else routing)
+            if routes.shape[0] != n_links:
                 raise ValueError(
-                    f"routing has shape {self._routing.shape} but owner has {n_links} entries. "
+                    f"routing has shape {routes.shape} but owner has {n_links} entries. "
                     "The routing must be links × flows, with one owner for each link."
                 )
-            self._start(options, loss, failures)
+            self._network = AgentNetwork(graph.copy(), comm, bool(private), transport, rows, routes)
+            self._network.start(options, loss, failures)
+
+    def __repr__(self) -> str:
+        network = self._network
+        return summary(
+            self,
+            routing=network.routing,
+            agents=len(network.graph),
+            rounds=network.agents.options.rounds,
+            rank=network.agents.options.rank,
+            n_samples=self.n_samples,
+        )
 
     @property
     def n_samples(self) -> int:
-        """How many samples were fed."""
-        return self._agents.post.rounds // self._agents.options.rounds
+        """The number of samples taken so far."""
+        agents = self._network.agents
+        return agents.messenger.rounds // agents.options.rounds
 
     @property
     def links(self) -> Indices:
-        """The links whose loads `update` takes, in order: all, or if private this rank's."""
-        return self._links.copy()
+        """The links whose loads `update` takes, in order: all, or if private this process's."""
+        return self._network.links.copy()
 
     @property
     def agents(self) -> "pd.DataFrame":
         """A row for each agent: node, rows, flows held, and the messages and bytes sent so far.
 
-        Under MPI all ranks must ask, unless the tracker is private.
+        Under MPI all ranks must ask for it, unless the tracker is private.
         """
-        import pandas as pd
-
-        layout, post, local = self._agents.layout, self._agents.post, self._transport.local
-        sent = totals(layout.end_agent, len(local), np.column_stack([post.messages, post.bytes]))
-        held = np.bincount(layout.copy_agent, minlength=len(local))
-        table = np.column_stack([local, layout.sizes, held, sent])
-        if not self._private:
-            with self._connected() as transport:
-                table = everyones(transport, table)
-        frame = pd.DataFrame(table[:, 1:], columns=["rows", "flows", "messages", "bytes"])
-        frame.insert(0, "node", [self._transport.nodes[n] for n in table[:, 0]])
-        return frame
+        return self._network.costs()
 
     def update(self, y: Any, routing: Any = None) -> Estimate:
-        """Take a sample, or a block of them.
+        """Take a sample, or a block of samples.
 
         Parameters
         ----------
-        y : (links,) or (links, samples) array
+        y : array of shape (n_links,) or (n_links, n_samples)
             The loads of `links`, with NaN where missing.
-        routing : (links, flows) array or sparse matrix, optional
-            The routes from this sample on.
+        routing : array or sparse matrix of shape (n_links, n_flows), optional
+            The routing from this sample on. By default it stays as it is.
 
         Returns
         -------
@@ -202,152 +189,76 @@ class Tracker:
         -----
         ConvergenceWarning
             If failures split the network during these samples.
+
+        Examples
+        --------
+        >>> import networkx as nx, srrm
+        >>> tracker = srrm.decentralized.Tracker(None, graph=nx.path_graph(2), owner=[0, 1, 1])
+        >>> tracker.update([1.0, 2.0, 3.0])
+        Estimate(low_rank=<3>, sparse=<3>)
         """
-        with self._connected() as transport:
-            loads = self._checked(y)
-            if routing is not None:
-                self._reroute(_as_routes(routing))
-            layout, post = self._agents.layout, self._agents.post
-            block = loads.reshape(len(loads), *(loads.shape[1:] or (1,)))[self._places]
-            low_rank, sparse = (
-                np.zeros(block.shape),
-                np.zeros((len(layout.reporters), len(block.T))),
-            )
-            began = post.rounds
-            for t, sample in enumerate(block.T):
-                low_rank[:, t], copies = self._agents.step(sample, transport)
-                sparse[:, t] = copies[layout.reporters]
-            flows = layout.copy_flow[layout.reporters]
-            if self._private:
-                low_rank = low_rank[np.argsort(layout.links)]
-            else:
-                low_rank = placed(transport, layout.links, low_rank, len(loads))
-                sparse = placed(transport, flows, sparse, self._routing.shape[1])
-                flows = np.arange(len(sparse))
-        # A network can only come apart in a round in which an edge fails.
-        onsets = {max(start, began) for _, start, _ in post.faults.failures}
-        splits = (post.faults.split(now) for now in sorted(onsets) if now < post.rounds)
-        if split := next(filter(None, splits), None):
+        began = self._network.agents.messenger.rounds
+        estimate = self._network.track(y, routing)
+        if split := self._network.split_since(began):
             message = f"{split} Each part tracks from its own links until they are joined."
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
-        if loads.ndim == 1:
-            low_rank, sparse = low_rank[:, 0], sparse[:, 0]
-        return Estimate(low_rank, sparse, self.links, flows)
+        return estimate
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a checkpoint, atomically. A tracker loaded from it continues bit for bit.
 
-        Under MPI, rank 0 writes it. If the tracker is private, each rank writes its own
-        agents' state, and needs a ``path`` of its own.
+        Parameters
+        ----------
+        path : str or path
+            The file to write. Under MPI, rank 0 writes it. If the tracker is private, each rank
+            writes its own agents' state, and needs a path of its own.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import networkx as nx, srrm
+        >>> tracker = srrm.decentralized.Tracker(None, graph=nx.path_graph(2), owner=[0, 1, 1])
+        >>> tracker.save("tracker.json")
         """
-        post, routing = self._agents.post, self._routing
-        with self._connected() as transport:
-            content = {
-                "options": asdict(self._agents.options),
-                "nodes": [_store.label_to_json(node) for node in transport.nodes],
-                "neighbours": transport.neighbours,
-                "rows": [rows.tolist() for rows in self._rows],
-                "shape": routing.shape,
-                "routes": [a.tolist() for a in (routing.data, routing.indices, routing.indptr)],
-                "loss": post.faults.loss,
-                "failures": [
-                    [*ends, start, None if stop == math.inf else stop]
-                    for ends, start, stop in post.faults.failures
-                ],
-                "round": post.rounds,
-                "private": self._private,
-                "agents": _store.dump(self._agents, transport, self._private),
-            }
-            if self._private or transport.local[0] == 0:
-                _checkpoint.write(path, content, _store.KIND)
-            transport.on_any_rank(False)  # no rank goes on before the file is there
+        _store.save(self._network, path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, comm: Any = None) -> Self:
-        """Read a checkpoint, on any number of ranks unless it is private.
+        """Read a checkpoint that `save` wrote.
 
-        A damaged, foreign or newer file raises a ValueError, as does a private one that lacks
-        an agent of this rank.
+        Parameters
+        ----------
+        path : str or path
+            The file to read.
+        comm : mpi4py.MPI.Intracomm, optional
+            The ranks to spread the agents over. Any number will do, unless the tracker is private.
+
+        Returns
+        -------
+        Tracker
+            The tracker as it was saved.
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged, of another kind or of a newer format, or if it is private and
+            lacks an agent of this rank.
+        OSError
+            If the file cannot be read.
+
+        Examples
+        --------
+        >>> import networkx as nx, srrm
+        >>> tracker = srrm.decentralized.Tracker(None, graph=nx.path_graph(2), owner=[0, 1, 1])
+        >>> _ = tracker.update([1.0, 2.0, 3.0])
+        >>> tracker.save("tracker.json")
+        >>> srrm.decentralized.Tracker.load("tracker.json")
+        Tracker(routing=<3 × 3>, agents=2, rounds=20, rank=5, n_samples=1)
         """
         self = cls.__new__(cls)
-        with open_transport(nx.path_graph(_size(comm)), comm):  # so that ranks fail together
-            content = _checkpoint.read(path, _store.KIND)
-            with _store.damage_reported(path):
-                nodes = [_store.label_from_json(node) for node in content["nodes"]]
-                near = [[nodes[m] for m in others] for others in content["neighbours"]]
-                self._graph = nx.from_dict_of_lists(dict(zip(nodes, near, strict=True)))
-                self._comm, self._private = comm, bool(content["private"])
-                self._rows = [np.array(rows, np.int64) for rows in content["rows"]]
-                self._routing = csr_array(tuple(content["routes"]), tuple(content["shape"]))
-                self._routing.check_format(full_check=True)
-                failures = [(nodes[i], nodes[j], *when) for i, j, *when in content["failures"]]
-                stored = set(map(int, content["agents"]))
-        with open_transport(self._graph, comm) as self._transport:
-            if lacking := set(self._transport.local) - stored:
-                raise ValueError(
-                    f"{path} lacks the state of node {nodes[min(lacking)]!r}. A private "
-                    "checkpoint needs as many ranks as wrote it, each with its own file."
-                )
-            with _store.damage_reported(path):
-                self._start(Options(**content["options"]), content["loss"], failures)
-                self._agents.post.rounds = _checks.count("round", content["round"], 0)
-                _store.restore(self._agents, self._transport.local, content["agents"])
+        self._network = _store.load(path, comm)
         return self
-
-    def _start(self, options: Options, loss: Any, failures: Any) -> None:
-        transport = self._transport
-        faults = Faults(transport.nodes, transport.neighbours, loss, failures, options.seed)
-        layout = self._lay_out(options.rank)
-        self._agents = Agents(layout, options, faults)
-        self._links = np.sort(layout.links) if self._private else np.arange(layout.n_links)
-        self._places = np.searchsorted(self._links, layout.links)
-
-    def _lay_out(self, rank: int) -> Layout:
-        transport = self._transport
-        return Layout(self._routing, self._rows, transport.neighbours, transport.local, rank)
-
-    def _reroute(self, routing: csr_array) -> None:
-        if routing.shape != self._routing.shape:
-            raise ValueError(
-                f"routing has shape {routing.shape}, but the tracker's has {self._routing.shape}. "
-                "Keep a row or column of zeros for a link or flow that is gone."
-            )
-        if (routing != self._routing).nnz:
-            self._routing = routing
-            self._agents.reroute(self._lay_out(self._agents.options.rank))
-
-    @contextmanager
-    def _connected(self) -> Iterator[Transport]:
-        """Open MPI for one call only, so that a tracker never needs closing."""
-        if _size(self._comm) == 1:
-            yield self._transport
-        else:
-            with open_transport(self._graph, self._comm) as transport:
-                yield transport
-
-    def _checked(self, y: Any) -> Array:
-        loads, n_links = _checks.as_floats(y, "y"), len(self._links)
-        if loads.ndim not in (1, 2) or len(loads) != n_links:
-            fix = "Pass the rows in tracker.links." if self._private else "Use NaN for gaps."
-            raise ValueError(
-                f"y has shape {loads.shape}, but must be a vector of {n_links} links, or links × "
-                f"samples. {'Its transpose would fit.' if loads.shape[1:] == (n_links,) else fix}"
-            )
-        sizes = np.abs(loads)
-        if (sizes > _LARGEST).any():
-            place = tuple(np.argwhere(sizes > _LARGEST)[0])
-            raise ValueError(
-                f"y is {loads[place]:g} at link {self._links[place[0]]}, infinite or beyond "
-                f"{_LARGEST:g}. Use NaN for a missing value."
-            )
-        return np.where(sizes < _SMALLEST, 0.0, loads)
-
-
-def _as_routes(routing: Any) -> csr_array:
-    routes = csr_array(_checks.as_routing(routing))
-    routes.eliminate_zeros()
-    return routes
-
-
-def _size(comm: Any) -> int:
-    return comm.Get_size() if hasattr(comm, "Get_size") else 1

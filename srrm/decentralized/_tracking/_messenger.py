@@ -9,7 +9,7 @@ from srrm._transport import Faults, Message, Transport
 from srrm.decentralized._tracking._layout import Layout
 
 
-class Post:
+class Messenger:
     """The only place where a number passes from one agent to another.
 
     Within a rank, a round is one permutation of an array. Between ranks it is a `talk`.
@@ -89,7 +89,7 @@ def totals(owner: Indices, n_owners: int, values: Array) -> Array:
     return total
 
 
-def everyones(transport: Transport, rows: Any) -> Any:
+def from_all_ranks(transport: Transport, rows: Any) -> Any:
     """Stack all ranks' rows. This serves the caller, not the agents, and is not counted."""
     if len(transport.local) == len(transport.nodes):
         return rows
@@ -100,5 +100,5 @@ def everyones(transport: Transport, rows: Any) -> Any:
 def placed(transport: Transport, places: Indices, rows: Array, n_rows: int) -> Array:
     """Return all ranks' rows, each in its place, and zeros elsewhere."""
     whole = np.zeros((n_rows, rows.shape[1]))
-    whole[everyones(transport, places)] = everyones(transport, rows)
+    whole[from_all_ranks(transport, places)] = from_all_ranks(transport, rows)
     return whole

@@ -12,7 +12,7 @@ from srrm._numerics._types import Array, Indices, Matrix
 
 
 @dataclass(frozen=True)
-class Share:
+class LocalRouting:
     """An agent's part of the routing. It holds the flows that start at it first, then others."""
 
     routing: Array  # its links × the flows that it holds
@@ -60,13 +60,13 @@ def held_flows(
     return [np.array([*own, *rest], np.int64) for own, rest in zip(starts, others, strict=True)]
 
 
-def share_of(
+def local_routing(
     agent: int, routing: Matrix, links: Indices, held: Sequence[Indices], near: Sequence[int]
-) -> Share:
+) -> LocalRouting:
     """Return what an agent needs to know, given every agent's flows."""
     own = held[agent]
     shared = [np.intersect1d(own, held[m], return_indices=True)[1] for m in near]
-    return Share(csr_array(routing[links])[:, own].toarray(), shared)
+    return LocalRouting(csr_array(routing[links])[:, own].toarray(), shared)
 
 
 def _crossed(routing: Matrix, links: Sequence[Indices]) -> list[list[int]]:

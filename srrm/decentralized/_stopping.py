@@ -36,7 +36,7 @@ class Stillness(Stateful):
         return bool(self._band > 0 and still and discord <= room)
 
 
-class Finish(Stateful):
+class StoppingRule(Stateful):
     """The agents sum two numbers: their costs, and what their disagreement costs.
 
     ``cost()`` gives this agent's, with an infinite second number while it is not ready to stop.

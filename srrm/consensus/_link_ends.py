@@ -18,7 +18,7 @@ class Route(NamedTuple):
     receiving: Indices
 
 
-class Ends:
+class LinkEnds:
     """A node has an end for each neighbour. These are the ends of this rank's nodes, in order.
 
     Attributes:

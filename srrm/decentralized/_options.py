@@ -12,7 +12,7 @@ _MAX_ITER, _SCORE_EVERY = 10_000, 25
 
 
 @dataclass
-class Control:
+class RunOptions:
     """The checked arguments of these names. See `srrm.decentralized.decompose`."""
 
     tol: float
