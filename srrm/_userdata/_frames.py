@@ -91,6 +91,9 @@ def _mismatch(data: pd.DataFrame, routing: pd.DataFrame | None) -> str | None:
         return None
     mine, theirs = ([link_key(name) for name in frame.index] for frame in (data, routing))
     shared = set(mine) & set(theirs)
+    numbers = [str(row) for row in range(len(mine))]
+    if numbers in (mine, theirs) and len(shared) < len(mine):  # one of the two has no names
+        return None
     for row, (one, other) in enumerate(zip(mine, theirs, strict=True)):
         if one != other and (one in shared or other in shared):
             names = str(data.index[row]), str(routing.index[row])

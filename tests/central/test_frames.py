@@ -65,6 +65,11 @@ def test_rows_in_another_order_keep_their_result_but_warn():
     assert result.objective == pytest.approx(solve(LOADS, MATRIX[::-1]).objective)
 
 
+def test_links_numbered_from_one_agree_with_an_unnamed_routing():
+    result = solve(BY_LINK.set_axis(range(1, 8)), pd.DataFrame(MATRIX))
+    assert result.objective == pytest.approx(solve(LOADS, MATRIX).objective)
+
+
 def test_a_square_frame_keeps_its_result_but_warns_if_time_is_in_rows():
     square = BY_LINK.iloc[:, :7]
     with pytest.warns(UserWarning, match=r"pass data\.T"):

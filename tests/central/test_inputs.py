@@ -1,5 +1,7 @@
 """Ordinary arrays just work, with given and with automatic weights."""
 
+import subprocess
+import sys
 import tracemalloc
 from functools import partial
 
@@ -94,6 +96,17 @@ def test_inputs_are_never_modified(solve, convert, solver):
     solve(*given, solver=solver, rank=7, callback=lambda state: state.iteration == 5)
     np.testing.assert_array_equal(given[0], loads)
     np.testing.assert_array_equal(coo_matrix(given[1]).toarray(), routing)
+
+
+def test_a_solver_with_an_option_loads_no_other_solver_and_arrays_no_pandas():
+    code = (
+        "import srrm, sys\n"
+        "srrm.decompose([[1]], lam_rank=1, lam_sparse=1, solver='factored_admm', rank=1, c=2)\n"
+        "print(*sys.modules)"
+    )
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "srrm.central._factored_admm" in loaded
+    assert not loaded & {"srrm.central._auto", "srrm.central._best_response", "pandas"}
 
 
 ONES = np.ones((3, 4))
