@@ -50,7 +50,11 @@ _Routing = Annotated[
     Path | None, Option(metavar="FILE", help="A table with links in rows and flows in columns.")
 ]
 _Topology = Annotated[
-    Path | None, Option(metavar="FILE", help="An edge list, GraphML, GML or SNDlib network.")
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="An edge list, or a GraphML, GML or SNDlib network. Flows take its shortest paths.",
+    ),
 ]
 _Unmatched = Annotated[Unmatched, Option(help="What to do with names that only one input has.")]
 _Format = Annotated[Format, Option("--format", help="Of the tables that are written.")]
@@ -135,8 +139,8 @@ def detect(
 ) -> None:
     """Rank the anomalies in link loads, and draw them.
 
-    Writes incidents.csv, events.csv and report.html. Without --routing or --topology, the columns
-    are the flows.
+    Writes incidents.csv, events.csv and report.html, which shows each incident on the network and
+    against the usual loads. Without --routing or --topology, the columns are the flows.
     """
     from srrm.cli._outputs import Outputs
 
@@ -155,7 +159,8 @@ def detect(
         (time, _inputs.network(routing and path, topology and path, reading))
         for time, path in changes
     ]
-    _detect.run(server or Path(loads), network, later, outputs, reading, unmatched.value, settings)
+    source = server or Path(loads)
+    _detect.run(source, network, later, outputs, reading, unmatched.value, settings, topology)
 
 
 def _change(text: str) -> tuple[str, Path]:
@@ -242,14 +247,15 @@ def complete(
 ) -> None:
     """Fill in the missing values of a table.
 
-    Beside NAME.csv, the default method writes a 90% interval: NAME.low.csv and NAME.high.csv.
+    Beside NAME.csv it writes NAME.report.html, which draws the filled series. The default method
+    adds a 90% interval: NAME.low.csv and NAME.high.csv.
     """
     from srrm.cli._outputs import Outputs
 
     chosen, settings = _choose(method, denoise=denoise or None, lam_rank=lam_rank, tol=tol)
     suffix = out.suffix if out.suffix.lower() == ".parquet" else ".csv"
     bounds = [] if chosen == "papers" else [f"{out.stem}.{end}{suffix}" for end in ("low", "high")]
-    outputs = Outputs(out.parent, [out.name], force, [table], bounds)
+    outputs = Outputs(out.parent, [out.name], force, [table], bounds, [f"{out.stem}.report.html"])
     if str(out) == "-":
         raise ValueError("--out needs the name of a file, not -.")
     if out.suffix.lower() in (".xlsx", ".gz", ".npy", ".npz", ".mat", ".tsv"):
@@ -286,11 +292,12 @@ def tomography(
 ) -> None:
     """Estimate every flow from link loads, and flow samples if there are any.
 
-    Needs --routing or --topology. Writes traffic.csv, and its two parts: nominal.csv and
-    anomalies.csv. The default method adds a 90% interval: low.csv and high.csv. --learn-routing
-    adds routing.csv, and confidence.csv, which says how far to trust each route.
+    Needs --routing or --topology. Writes traffic.csv, its two parts nominal.csv and anomalies.csv,
+    and report.html, which draws the flows. The default method adds a 90% interval: low.csv and
+    high.csv. --learn-routing adds routing.csv, and confidence.csv, which says how far to trust
+    each route.
     """
-    from srrm.cli._outputs import Outputs
+    from srrm.cli._outputs import TOMOGRAPHY_REPORTS, Outputs
 
     names = ["traffic", "nominal", "anomalies"]
     if learn_routing:
@@ -301,7 +308,9 @@ def tomography(
         raise ValueError("The papers' estimator needs flow samples. Pass --flows.")
     bounds = [] if chosen == "papers" else [f"low.{suffix}", f"high.{suffix}"]
     names = [f"{name}.{suffix}" for name in names]
-    outputs = Outputs(out, names, force, [loads, flows, routing, topology], bounds)
+    outputs = Outputs(
+        out, names, force, [loads, flows, routing, topology], bounds, TOMOGRAPHY_REPORTS
+    )
     from srrm.cli import _inputs, _tomography
 
     network = _inputs.network(routing, topology, reading)
@@ -309,7 +318,16 @@ def tomography(
         raise ValueError("Tomography needs the routes. Pass --routing or --topology.")
     chosen = chosen or "traffic"
     _tomography.run(
-        loads, flows, network, outputs, reading, unmatched.value, chosen, settings, learn_routing
+        loads,
+        flows,
+        network,
+        outputs,
+        reading,
+        unmatched.value,
+        chosen,
+        settings,
+        learn_routing,
+        topology,
     )
 
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 import srrm
-from srrm._numerics._types import Array
+from srrm._numerics._types import Array, Mask
 from srrm.cli import _inputs
-from srrm.cli._flags import Reading
+from srrm.cli._flags import Reading, as_flags
 from srrm.cli._outputs import Outputs, encoded
+from srrm.cli._report import _estimates, _words
 from srrm.cli._terminal import counted, printable, progress
 
 _TOL = 1e-4
@@ -26,20 +27,34 @@ def run(
         raise ValueError(f"{path} has no measured value to fill the others from.")
     if method == "papers":
         results, validation = [_by_papers(table, **settings)], None
+        notes = _unmeasured(missing)
     else:
         with progress("Filling"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Columns with no value")  # it is a note too
             filling = srrm.fill(table)
-        _inputs.tell(filling.notes)
+        notes = list(filling.notes)
         results, validation = [filling.values, filling.low, filling.high], filling.validation
-    outputs.write(*map(encoded, results, outputs.paths))
+    _inputs.tell(notes)
     n_filled = missing.sum() - results[0].isna().to_numpy().sum()
+    summary = f"Filled {n_filled:,} of {table.size:,} values."
+    notes = [*table.attrs["told"], *notes, _words.settings({"method": method} | settings)]
+    page = _estimates.of_filling(
+        table,
+        results,
+        validation,
+        source=_inputs.short_name(path),
+        summary=summary,
+        denoised="denoise" in settings,
+        notes=[*map(as_flags, notes)],
+    )
+    outputs.write(*map(encoded, results, outputs.paths), report=page)
     main, *bounds = outputs.paths
-    print(printable(f"Filled {n_filled:,} of {table.size:,} values. Wrote {main}"))
+    print(printable(f"{summary} Wrote {main}"))
     if bounds:
         print(printable(f"The 90% interval is in {bounds[0]} and {bounds[1]}"))
     if validation is not None:
         print(validation)
+    outputs.announce_report()
 
 
 def _by_papers(table: pd.DataFrame, denoise: bool = False, **settings: float) -> pd.DataFrame:
@@ -66,8 +81,14 @@ def _model(values: Array, settings: dict[str, Any]) -> Array:
     model = np.full(values.shape, np.nan)
     for column, estimate in zip(series, fit.T, strict=True):
         model[:, column] = np.interp(np.arange(len(values)), bins, estimate)
-    if empty := len(values) - len(bins):
-        _inputs.tell([f"Interpolated in time: {counted(empty, 'bin')} with no value at all."])
-    if empty := values.shape[1] - len(series):
-        _inputs.tell([f"Left empty: {counted(empty, 'column')} with no value at all."])
     return model
+
+
+def _unmeasured(missing: Mask) -> list[str]:
+    """Say what the papers' method does where a whole bin or column is missing."""
+    notes = []
+    if empty := int(missing.all(axis=1).sum()):
+        notes.append(f"Interpolated in time: {counted(empty, 'bin')} with no value at all.")
+    if empty := int(missing.all(axis=0).sum()):
+        notes.append(f"Left empty: {counted(empty, 'column')} with no value at all.")
+    return notes

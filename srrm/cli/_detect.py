@@ -9,9 +9,10 @@ import pandas as pd
 
 import srrm
 from srrm._userdata._labels import link_key
-from srrm.cli import _inputs, _report
+from srrm.cli import _inputs
 from srrm.cli._flags import Reading, as_flags
 from srrm.cli._outputs import Outputs, encoded
+from srrm.cli._report import _detection, _map, _words
 from srrm.cli._server import Remote
 from srrm.cli._terminal import counted, printable, progress
 
@@ -27,6 +28,7 @@ def run(
     reading: Reading,
     unmatched: str,
     settings: dict[str, Any],
+    topology: Path | None,
 ) -> None:
     routed = routing is not None
     if isinstance(source, Remote):
@@ -41,17 +43,19 @@ def run(
         notes += matched
     if later:
         routes = {loads.index[0]: routes} | dict(_rerouted(loads, routes, *one) for one in later)
+        notes += [f"The routes changed at {time}." for time, _ in later]
     with progress("Detecting"):
         found = srrm.detect(loads, routes, unmatched=unmatched, **settings)
     notes = list(dict.fromkeys(map(as_flags, [*notes, *found.notes])))
-    notes.append(f"Settings: {' '.join(f'--{name} {value}' for name, value in settings.items())}")
+    notes.append(_words.settings(settings))
     loads = loads.reindex(index=found.nominal.index, columns=found.nominal.columns)
     with progress("Drawing"):
-        page = _report.render(found, loads, source=name, routed=routed, notes=notes)
+        network = _map.draw(loads.columns, topology, reading["topology"]) if routed else None
+        page = _detection.render(found, loads, network, source=name, routed=routed, notes=notes)
     events, _, incidents = outputs.paths
     outputs.write(_encoded(found.events, events), page, _encoded(found.incidents, incidents))
 
-    print(printable(_report.summary(found, loads, routed)))
+    print(printable(_detection.summary(found, loads, routed)))
     if len(found.incidents):
         _print(_incident_cells(row) for row in found.incidents.head(_PRINTED).to_dict("records"))
     elif len(found.events):
@@ -96,7 +100,7 @@ def _incident_cells(incident: dict[str, Any]) -> dict[str, Any]:
         "Start": printable(incident["start"], 32),
         "Bins": incident["bins"],
         "Kind": incident["kind"],
-        "Size": _report.amount(incident["size"]),
+        "Size": _words.amount(incident["size"]),
         "Score": f"{incident['score']:.3f}",
         "Flows": _few(flows) if flows else f"unknown, on {_few(links)}",
     }
@@ -107,7 +111,7 @@ def _event_cells(event: dict[str, Any]) -> dict[str, Any]:
         "Flow": printable(event["flow"], 32),
         "Start": printable(event["start"], 32),
         "Bins": event["bins"],
-        "Size": _report.amount(event["size"]),
+        "Size": _words.amount(event["size"]),
         "Score": f"{event['score']:.3f}",
         "Or": _few(event["alternatives"]),
     }

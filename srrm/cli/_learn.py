@@ -21,6 +21,7 @@ class Learned:
     routing: pd.DataFrame
     confidence: pd.DataFrame
     summary: str
+    notes: list[str]
 
 
 def run(loads: pd.DataFrame, topology: pd.DataFrame, flows: Array) -> Learned:
@@ -39,12 +40,14 @@ def run(loads: pd.DataFrame, topology: pd.DataFrame, flows: Array) -> Learned:
     samples = np.sum(~np.isnan(flows), axis=0)
     table = pd.DataFrame({"confidence": result.confidence, "samples": samples}, topology.columns)
     routed = np.array([source != target for source, target in pairs])
+    notes = []
     if unsampled := int(np.sum(samples[routed] == 0)):
-        _inputs.tell([f"With no sample, the route is a guess for {counted(unsampled, 'flow')}."])
+        notes.append(f"With no sample, the route is a guess for {counted(unsampled, 'flow')}.")
+    _inputs.tell(notes)
     summary = (
         f"Learned {counted(int(routed.sum()), 'route')}, {np.sum(result.confidence < _SURE)} of "
         f"them with a confidence under {_SURE}. Filled from the samples alone, the flows miss the "
         f"loads by {result.misfit:.1%} on these routes, and by {result.shortest_misfit:.1%} on "
         "those of fewest hops. What follows takes the routes as true."
     )
-    return Learned(routing, table, summary)
+    return Learned(routing, table, summary, notes)

@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from srrm._userdata import _files
+from srrm.cli._terminal import printable, say
 from srrm.io import _arrow
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# `detect` may share a folder with `tomography`, and has the right to the first name.
+TOMOGRAPHY_REPORTS = ("report.html", "tomography.report.html")
 
 
 class Outputs:
@@ -17,6 +21,9 @@ class Outputs:
 
     ``companions`` come after ``names``. A script that clears only the main results away may
     leave them behind, so one that has the header of the new result needs no ``force``.
+
+    ``reports`` are the names that a report may take. Scripts need not know of it, so it never
+    stops a run, and it replaces only the same command's report, even with ``force``.
     """
 
     def __init__(
@@ -26,9 +33,11 @@ class Outputs:
         force: bool,
         inputs: Iterable[Path | None] = (),
         companions: Iterable[str] = (),
+        reports: Iterable[str] = (),
     ) -> None:
         self.paths, self._force = [folder / name for name in (*names, *companions)], force
-        self._n_main = len(names)
+        self._n_main, self._reports = len(names), [folder / name for name in reports]
+        self._reported: Path | None = None
         sources = [path for path in inputs if path is not None and path.exists()]
         for path in self.paths:
             check_writable(path)
@@ -38,7 +47,7 @@ class Outputs:
                 raise ValueError(f"{path} is also an input. Write the result elsewhere.")
         self._check_free(self.paths[: self._n_main])
 
-    def write(self, *results: str | bytes) -> None:
+    def write(self, *results: str | bytes, report: str | None = None) -> None:
         """Write a result to each file. None is replaced until all are on the disk."""
         contents = [
             result if isinstance(result, bytes) else result.encode(errors="backslashreplace")
@@ -47,19 +56,55 @@ class Outputs:
         files = dict(zip(self.paths, contents, strict=True))
         foreign = [p for p in self.paths[self._n_main :] if not _has_header(p, files[p])]
         self._check_free(self.paths[: self._n_main] + foreign)  # another run may have finished
-        for path in self.paths:
+        files |= {spare: path.read_bytes() for path, spare in self._displaced().items()}
+        if report is not None:
+            files |= self._place(report.encode(errors="backslashreplace"))
+        for path in files:
             path.resolve().parent.mkdir(parents=True, exist_ok=True)
         _files.replace(files)
 
+    def announce_report(self) -> None:
+        if self._reported is not None:
+            print(printable(f"The report is in {self._reported}"))
+
+    def _place(self, page: bytes) -> dict[Path, bytes]:
+        for path in self._reports:
+            if _is_open(path, page):
+                self._reported = path
+                return {path: page}
+            say(f"note: {path} was left as it is, for it is no earlier report of this command.")
+        say("note: No report was written. Move that file away, or write elsewhere.")
+        return {}
+
+    def _displaced(self) -> dict[Path, Path]:
+        """Return where a report of ``tomography`` goes, if it is in the way of a result."""
+        header, (first, second) = report_header("tomography").encode(), TOMOGRAPHY_REPORTS
+        moves = {path: path.with_name(second) for path in self.paths if path.name == first}
+        return {a: b for a, b in moves.items() if _has_header(a, header) and _is_open(b, header)}
+
     def _check_free(self, paths: list[Path]) -> None:
         for path in paths:
-            if not self._force and os.path.lexists(path):
+            if not self._force and os.path.lexists(path) and path not in self._displaced():
                 raise ValueError(f"{path} exists. Write elsewhere, or pass --force to replace it.")
+
+
+def report_header(command: str) -> str:
+    """Return a report's first line, by which a later run knows it."""
+    return f"<!DOCTYPE html><!-- A report of srrm {command} -->\n"
+
+
+def _is_open(path: Path, content: bytes) -> bool:
+    """Whether nothing has this name, or only an earlier result with the header of ``content``."""
+    try:
+        path.lstat()
+    except OSError as error:  # such as a name that is too long
+        return isinstance(error, FileNotFoundError)
+    return _has_header(path, content)
 
 
 def _has_header(path: Path, content: bytes) -> bool:
     header = content[: content.find(b"\n") + 1]
-    if not path.is_file():
+    if not path.is_file() or not os.access(path, os.R_OK):
         return False
     if is_parquet(path):
         return _arrow.same_columns(path, content)

@@ -1,20 +1,41 @@
+import json
 from collections import namedtuple
+from html.parser import HTMLParser
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
-from srrm.cli import _report, main
+from srrm.cli import main
 from srrm.networks import route
 
 Run = namedtuple("Run", "status out err")
 Network = namedtuple("Network", "loads routing flows")
 
 
-@pytest.fixture(autouse=True)
-def _few_pictures(monkeypatch):
-    monkeypatch.setattr(_report, "_DRAWN", 1)
+class Page(HTMLParser):
+    """A report's tags, addresses and text, and the numbers for its charts."""
+
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.addresses, self.text = set(), [], ""
+        page, _, rest = Path(path).read_text("utf-8").partition('<script type="application/json"')
+        self.feed(page)
+        self.data = json.loads(rest[rest.index(">") + 1 : rest.index("</script>")])
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.addresses += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += "" if self.cdata_elem == "style" else data
+
+
+@pytest.fixture
+def report():
+    return Page
 
 
 @pytest.fixture

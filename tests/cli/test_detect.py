@@ -1,35 +1,14 @@
-import base64
-from html.parser import HTMLParser
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import srrm as library
-from srrm.cli import _plots, _report
+from srrm.cli._report import _scores
 
 
-class Page(HTMLParser):
-    """A report's tags, addresses and text, and the text in its pictures."""
-
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.addresses, self.text = set(), [], ""
-        self.feed(Path(path).read_text("utf-8"))
-        svgs = [base64.b64decode(a.split(",")[1]) for a in self.addresses if a.startswith("data:")]
-        self.pictures = [set(ElementTree.fromstring(svg).itertext()) for svg in svgs]
-
-    def handle_starttag(self, tag, attrs):
-        self.tags.add(tag)
-        self.addresses += [value for name, value in attrs if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def test_a_planted_anomaly_comes_first_as_in_the_library(srrm, network):
+def test_a_planted_anomaly_comes_first_as_in_the_library(srrm, report, network):
     network.routing.iloc[::-1].rename(index=str.upper).to_csv("routing.csv", index_label="link")
     run = srrm("detect loads.csv --routing routing.csv --out new/folder")
     events = pd.read_csv("new/folder/events.csv")
@@ -40,13 +19,13 @@ def test_a_planted_anomaly_comes_first_as_in_the_library(srrm, network):
     np.testing.assert_allclose(events["score"], expected["score"])
     assert "a-c" in run.out
 
-    page = Page("new/folder/report.html")
+    page = report("new/folder/report.html")
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
-    assert {"a-b", "b-c"} <= page.pictures[0]
-    assert "a-c" in page.pictures[-1]
+    assert [panel["name"] for panel in page.data["items"][0]["panels"]] == ["a-b", "b-c"]
+    assert "a-c" in page.data["scores"]["names"]
 
 
-def test_incidents_lead_on_the_terminal_in_the_report_and_in_their_file(srrm, network):
+def test_incidents_lead_on_the_terminal_in_the_report_and_in_their_file(srrm, report, network):
     flows = network.flows.copy()
     flows.iloc[30:35, :6] += 300
     flows.to_csv("flows.csv")
@@ -58,7 +37,7 @@ def test_incidents_lead_on_the_terminal_in_the_report_and_in_their_file(srrm, ne
     assert set(events.flow) == set(flows.columns[:6])
     assert second.flows == "a-c"
     assert run.out.startswith("2 incidents, and 7 events")
-    text = Page("report.html").text
+    text = report("report.html").text
     assert text.index("An incident joins") < text.index("An event is")
 
 
@@ -97,11 +76,11 @@ def test_a_topology_stands_in_for_the_routing(srrm, network):
     assert pd.read_csv("events.csv")["flow"][0] == "a-c"
 
 
-def test_dropped_links_are_asked_for_and_then_reported(srrm, refused, network):
+def test_dropped_links_are_asked_for_and_then_reported(srrm, report, refused, network):
     network.loads.rename(columns={"d-c": "other"}).to_csv("loads.csv")
     assert "--unmatched drop" in refused("detect loads.csv --routing routing.csv -o .")
     assert "other" in srrm("detect loads.csv --routing routing.csv -o . --unmatched drop").err
-    assert "'other'" in Page("report.html").text
+    assert "'other'" in report("report.html").text
 
 
 def test_flows_with_a_routing_are_told_to_leave_it_out(refused, network):
@@ -109,28 +88,28 @@ def test_flows_with_a_routing_are_told_to_leave_it_out(refused, network):
     assert "leave out --routing" in refused("detect flows.csv --routing routing.csv -o .")
 
 
-def test_no_events_still_gives_both_files_and_force_replaces_them(srrm, network):
+def test_no_events_still_gives_both_files_and_force_replaces_them(srrm, report, network):
     Path("events.csv").write_text("old")
     (network.loads * 0 + 7).to_csv("loads.csv")
     assert srrm("detect loads.csv -o . --force").out.startswith("No events")
     assert pd.read_csv("events.csv").empty
-    assert len(Page("report.html").pictures) == 1
+    assert len(report("report.html").data["scores"]["names"]) == 6
 
 
-def test_names_stay_text(srrm, network, monkeypatch):
+def test_names_stay_text(srrm, report, network):
     names = ["<b>", "=1+1", "$x$", "[red]", "$\\nope$", "@a", "{{7*7}}", ":smile:", "東京"]
-    monkeypatch.setattr(_report, "_DRAWN", 3)
     flows = network.flows.iloc[:, 2:].set_axis([*names, "a\x1b[2Jb"], axis=1)
     for place in range(10):
         flows.iloc[10 + 10 * place, place] += 900 - 50 * place
     flows.to_csv("<i>.csv")
     run = srrm("detect <i>.csv -o .")
-    page = Page("report.html")
+    page = report("report.html")
     for name in [*names, "a\\x1b[2Jb"]:
         assert name in run.out
         assert name in page.text
-        assert name in page.pictures[-1]
-    assert not {"b", "i"} & page.tags
+        assert name in page.data["scores"]["names"]
+    assert "b" not in page.tags
+    assert "Anomalies in <i>.csv" in page.text
     written = set(pd.read_csv("events.csv")[["flow", "links"]].to_numpy().ravel())
     assert {"'=1+1", "'@a", "<b>", "$x$"} <= written
     written |= set(pd.read_csv("incidents.csv")[["flows", "links"]].to_numpy().ravel())
@@ -150,13 +129,13 @@ def test_every_kind_of_time_is_drawn(srrm, network, kind):
     assert pd.read_csv("events.csv")["size"][0] == pytest.approx(400, rel=0.05)
 
 
-def test_a_crowded_map_keeps_the_flows_with_events(srrm, network, monkeypatch):
-    monkeypatch.setattr(_plots, "MAP_FLOWS", 3)
+def test_a_crowded_map_keeps_the_flows_with_events(srrm, report, network, monkeypatch):
+    monkeypatch.setattr(_scores, "FLOWS", 3)
     network.flows.iloc[:, ::-1].to_csv("flows.csv")
     srrm("detect flows.csv -o .")
-    page = Page("report.html")
-    assert "a-c" in page.pictures[-1]
-    assert len(page.pictures[-1] & set(network.flows)) == 3
+    page = report("report.html")
+    assert "a-c" in page.data["scores"]["names"]
+    assert len(page.data["scores"]["names"]) == 3
     assert "Of 12 flows, the 3" in page.text
 
 

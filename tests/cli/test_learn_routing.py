@@ -25,10 +25,14 @@ def truth(tmp_path):
     return routing
 
 
-def test_the_routing_is_learned_and_reads_back_to_the_same_traffic(srrm, truth):
+def test_the_routing_is_learned_and_reads_back_to_the_same_traffic(srrm, report, truth):
     status, out, _ = srrm(f"{LEARN} -o one")
     assert status == 0
     assert "Learned 12 routes" in out
+    text = report("one/report.html").text
+    assert "Learned 12 routes" in text
+    assert "Route's confidence" in text
+    assert "Links: a-1-b, b-c, c-d." in text
     np.testing.assert_allclose(io.read_routing("one/routing.csv"), truth, atol=0.1)
     assert list(pd.read_csv("one/confidence.csv")["flow"]) == list(truth.columns)
     assert srrm(f"{INPUTS} --routing one/routing.csv -o two").status == 0
