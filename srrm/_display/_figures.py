@@ -33,8 +33,6 @@ def as_text(name: object) -> str:
 
 def time_axis(axes: Axes, index: pd.Index) -> np.ndarray:
     """Label the horizontal axis, and return where each time bin lies on it."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
     if not isinstance(index, pd.DatetimeIndex):
         axes.set_xlabel("Time bin")
         axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
@@ -56,8 +54,8 @@ def heat_map(
     # Each bin goes to the column of its time, so a gap stays blank and shifts nothing.
     width = max(step, span / (_MOST_COLUMNS - 1))
     columns = np.rint((x - first) / width).astype(int)
-    rows = np.arange(n_series) * min(n_series, _MOST_ROWS) // n_series
-    values = _pooled(_pooled(table.to_numpy(float), columns).T, rows)
+    groups = np.arange(n_series) * min(n_series, _MOST_ROWS) // n_series
+    values = _pooled(_pooled(table.to_numpy(float), columns).T, groups)
     top = np.abs(np.nan_to_num(values)).max() or 1.0
     image = axes.imshow(
         values,

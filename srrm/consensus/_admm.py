@@ -1,4 +1,8 @@
-"""The single-looped methods built on ADMM. Each yields the estimates after every step."""
+"""The single-looped methods built on ADMM. Each yields the estimates after every step.
+
+In one process, our own problems run `dadmm` and `zhu` through their faster equals in
+`_in_place_admm`. To change either method, change it there too.
+"""
 
 from collections.abc import Iterator
 

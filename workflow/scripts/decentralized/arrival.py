@@ -7,7 +7,7 @@ import pandas as pd
 from srrm._transport import Transport
 from srrm.datasets import Sample
 from srrm.decentralized._agent import Settings
-from srrm.decentralized._crew import Crew
+from srrm.decentralized._local_agents import LocalAgents
 from srrm.decentralized._score import Judge
 from srrm.decentralized._setup import load, make_agents, rows_by_agent
 
@@ -38,7 +38,7 @@ def until_error(
     settings = Settings(len(rows), rank, lam_rank, seed)
     blocks = load(sample.loads, rows, transport)
     agents = make_agents(blocks, rows, judge, settings, transport, (c, mu))
-    crew, size, seen = Crew(transport, agents), np.linalg.norm(sample.sparse), []
+    crew, size, seen = LocalAgents(transport, agents), np.linalg.norm(sample.sparse), []
     clean = [blocks.pop(n) - sample.sparse[rows[n]] for n in agents]
     for iteration in range(1, max_iter + 1):
         crew.advance()
