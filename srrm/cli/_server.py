@@ -72,11 +72,11 @@ class Remote:
 
         from srrm.cli import _alerts, _inputs
         from srrm.cli._terminal import progress
-        from srrm.io._dates import stamp
         from srrm.io._options import Options
         from srrm.io._prometheus._http import Server
         from srrm.io._prometheus._live import Feed
         from srrm.io._prometheus._span import span_of
+        from srrm.io._spelling._dates import stamp
 
         def samples(last: pd.Timestamp | None) -> tuple[pd.Index, Iterator[Any]]:
             options, server = Options(**self.options), Server(self.url, self.timeout, _RETRIES)

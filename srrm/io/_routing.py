@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _dates, _graphs, _header, _limits, _open
+from srrm.io import _graphs, _limits
 from srrm.io._advice import with_tried_advice
-from srrm.io._edges import names_weight
 from srrm.io._errors import InputError, naming, quote
-from srrm.io._grid import Grid, unique_index
+from srrm.io._files import _bytes, _open
+from srrm.io._graphs._edges import names_weight
 from srrm.io._options import Options
+from srrm.io._spelling import _dates
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid, unique_index
 
 
 def read_routing(

@@ -6,11 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _exports, _folder, _graphs, _layout, _open, _samples, _snapshots
+from srrm.io import _exports, _graphs
+from srrm.io._binning import _samples
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, either, naming
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes, _open
+from srrm.io._folders import _folder, _snapshots
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells
+from srrm.io._tables import _layout
+from srrm.io._tables._grid import Grid
 
 
 def read_table(

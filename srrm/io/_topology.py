@@ -10,13 +10,15 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 from scipy.sparse.csgraph import dijkstra
 
-from srrm.io import _bytes, _cells, _graphs, _limits, _open
+from srrm.io import _graphs, _limits
 from srrm.io._advice import with_tried_advice
-from srrm.io._edges import Edge, Graph
 from srrm.io._errors import InputError, naming, quote, some
+from srrm.io._files import _bytes, _open
 from srrm.io._graphs import _faults, edge_list, graphml, sndlib
-from srrm.io._grid import unique_index
+from srrm.io._graphs._edges import Edge, Graph
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
+from srrm.io._tables._grid import unique_index
 
 if TYPE_CHECKING:
     import networkx as nx

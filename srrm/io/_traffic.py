@@ -6,9 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from srrm.io import _bytes, _layout, _table
+from srrm.io import _table
+from srrm.io._binning._samples import Samples
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._tables import _layout
 
 _ZHANG_COLUMNS = 5 * 144  # each of Abilene's flows, and then four estimates of it
 

@@ -148,11 +148,3 @@ def test_flags_that_do_not_fit(serve, refused):
     assert "needs --start" in refused(f"track {url} --query x")
     assert "for a file" in refused(f"track {url} --query x --start 1d --sheet a")
     assert "not a time" in refused(f"track {url} --query x --start soon")
-
-
-def test_parquet_results(srrm, network):
-    pytest.importorskip("pyarrow")
-    assert srrm("detect loads.csv -o out --format parquet").status == 0
-    assert srrm("complete loads.csv -o out/a.parquet").status == 0
-    names = {path.stem for path in Path("out").glob("*.parquet")}
-    assert names == {"events", "incidents", "a", "a.low", "a.high"}

@@ -9,7 +9,8 @@ import openpyxl
 import pytest
 from numpy.testing import assert_array_equal
 
-from srrm.io import InputError, _bytes, _limits, read_table
+from srrm.io import InputError, _limits, read_table
+from srrm.io._files import _bytes
 
 A, B, C = (f"2024-03-01 00:{minute:02}" for minute in (0, 5, 10))
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from srrm.io import InputError, read_table
-from srrm.io._live_counters import LiveCounters
+from srrm.io._binning._samples import Samples, frame_of
+from srrm.io._counters.live import LiveCounters
 from srrm.io._options import Options
-from srrm.io._samples import Samples, frame_of
 
 WRAP, N, START = 2**32, 96, 1_709_251_200
 SECONDS = START + 300 * np.arange(N)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from srrm.io import InputError, read_table
 from srrm.io._exports import influx
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._tables._grid import Grid
 
 TIMES = pd.date_range("2025-06-01", periods=6, freq="5min")
 LOADS = {"A-B": [5, 3, 8, 2, 9, 4], "B-A": [70, 10, 40, 30, 60, 20]}

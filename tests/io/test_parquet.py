@@ -15,14 +15,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from srrm.cli._outputs import Outputs, encoded
-from srrm.io import (
-    InputError,
-    _limits,
-    read_routing,
-    read_table,
-    read_topology,
-    read_traffic,
-)
+from srrm.io import InputError, _limits, read_routing, read_table, read_topology, read_traffic
 
 pa = pytest.importorskip("pyarrow", reason="the extra 'parquet' is not installed")
 pq = pytest.importorskip("pyarrow.parquet")

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from srrm.io import InputError, read_routing, read_table, read_topology
 from srrm.io._options import Options
-from srrm.io._units import LiveUnits
+from srrm.io._spelling._units import LiveUnits
 
 seeded = settings(
     derandomize=True,

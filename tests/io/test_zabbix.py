@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from srrm.io import InputError, read_table
 from srrm.io._exports import zabbix
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._tables._grid import Grid
 
 START = 1_748_736_000  # 1 June 2025
 LOADS = {"52001": [5, 3, 8, 2, 9, 4], "52002": [70, 10, 40, 30, 60, 20], "52010": [7, 1, 6] * 2}

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from srrm.io import InputError, read_table
+from srrm.io._binning._zones import LiveClock
 from srrm.io._options import Options
-from srrm.io._zones import LiveClock
 
 BERLIN = "Europe/Berlin"
 

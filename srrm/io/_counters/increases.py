@@ -8,9 +8,9 @@ import pandas as pd
 from srrm._numerics._types import Array
 from srrm.io._counters.glitches import true_readings
 from srrm.io._counters.steps import WRAP, Steps
-from srrm.io._dates import SECOND
 from srrm.io._errors import some
 from srrm.io._options import Options
+from srrm.io._spelling._dates import SECOND
 
 GAP = 1.8  # usual intervals, beyond which a poll was missed and not just late
 _UNDER_AN_HOUR = 3000 * SECOND  # a longer gap may be the hour that clocks skip

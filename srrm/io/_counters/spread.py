@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _zones
+from srrm.io._binning import _zones
 from srrm.io._counters.increases import Increases, Tally, increases
 from srrm.io._options import Options
 

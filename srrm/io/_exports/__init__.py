@@ -7,20 +7,18 @@ or None if the options ask for an ordinary table.
 
 from types import ModuleType
 
-from srrm.io import _bytes
+from srrm.io._binning._samples import Samples
 from srrm.io._exports import influx, mrtg, prometheus, rrd_fetch, rrd_xport, zabbix
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._tables._grid import Grid
 
 FORMATS: tuple[ModuleType, ...] = (prometheus, rrd_xport, influx, zabbix, rrd_fetch, mrtg)
-_HEAD_BYTES = 65_536
 
 
 def format_of(data: bytes) -> ModuleType | None:
     """Return the module that reads a file with this start, if any does."""
-    head = data[:_HEAD_BYTES].decode(_bytes.marked_encoding(data[:4]) or "utf-8", "ignore")
-    head = head.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    head = _bytes.head_of(data)
     return next((module for module in FORMATS if module.recognises(head)), None)
 
 

@@ -6,13 +6,14 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _header
 from srrm.io._errors import InputError, quote, some
 from srrm.io._exports import _plan
 from srrm.io._exports._plan import Labels, Plan
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 _SPARE = ("", "table", "_start", "_stop", "_time", "time", "Unnamed: 0")
 _MEASUREMENT = ("_measurement", "iox::measurement")

@@ -3,8 +3,9 @@
 import json
 from typing import Any
 
-from srrm.io import _bytes, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError
+from srrm.io._files import _bytes
 from srrm.io._options import Options
 
 

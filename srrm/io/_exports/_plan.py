@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _cells, _timing
 from srrm.io._errors import InputError
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
+from srrm.io._tables import _timing
+from srrm.io._tables._grid import Grid
 
 Labels = dict[str, str]
 

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io import _dates, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError, quote
 from srrm.io._options import Options
+from srrm.io._spelling import _dates
 
 _RANGE = "ask /api/v1/query_range for a range of time"
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from srrm.io import _cells, _dates, _limits
+from srrm.io import _limits
 from srrm.io._exports import _plan, _series
 from srrm.io._exports._plan import Plan, Planner
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables._grid import Grid
 
 Reading = tuple[int, int, Mapping[str, str], float]  # line, microseconds, labels and value
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _header, _limits, _text
+from srrm.io import _limits
 from srrm.io._errors import InputError, quote
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes, _text
 from srrm.io._options import Options
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 IsHeader = Callable[[Sequence[str]], bool]
 

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError, quote, some
-from srrm.io._grid import Grid, unique_index
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables._grid import Grid, unique_index
 
 # Each C library spells an unknown value in its own way.
 UNKNOWN = r"[+-]?(?:nan[qs]?(?:\(\w*\))?|1[.,]\#(?:ind|qnan)[\de+]*)|u|unkn|unknown"

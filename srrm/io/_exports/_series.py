@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _cells, _limits
+from srrm.io import _limits
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, quote, some
 from srrm.io._exports import _labels, _plan
 from srrm.io._exports._plan import Labels, Plan, Planner
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells
+from srrm.io._tables._grid import Grid
 
 
 class _Part(NamedTuple):

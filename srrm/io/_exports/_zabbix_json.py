@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from srrm.io import _bytes, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError, quote
 from srrm.io._exports import _json
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes
 from srrm.io._options import Options
+from srrm.io._tables._grid import Grid
 
 HEADER = Header(("itemid", "clock", "value", "ns", "host", "name"))
 _PAIRS = (("itemid", "clock"), ("jsonrpc", "result"), ("jsonrpc", "error"))

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from srrm.io import _cells, _text
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError
 from srrm.io._exports import _influx_columns, _plan, _readings, _results, _series
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes, _text
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells
+from srrm.io._tables._grid import Grid
 
 _ANNOTATED = re.compile(
     r'\s*"?#(group\W+(?i:true|false)|datatype"?[,;\t]"?(string|long|dateTime)|default\W+_result)\b'
@@ -37,12 +38,12 @@ def recognises(head: str) -> bool:
 
 
 def _unread(head: str) -> str | None:
-    return next((what for start, what in _UNREAD.items() if re.match(start, head[:65_536])), None)
+    return next((what for start, what in _UNREAD.items() if re.match(start, head)), None)
 
 
 def read(data: bytes, options: Options) -> Samples | None:
     """Read every table, or return None if the options ask for an ordinary one."""
-    if what := _unread(data[:65_536].decode("utf-8-sig", "ignore").replace("\r", "")):
+    if what := _unread(_bytes.head_of(data)):
         raise InputError(f"it is {what}")
     if _plan.is_plain(options):
         return None

@@ -9,11 +9,13 @@ from array import array
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io import _bins, _bytes, _limits
+from srrm.io import _limits
+from srrm.io._binning import _spacing
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError
 from srrm.io._exports import _rrd
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
 
 _START = re.compile(r"\d{9,10}([ \t]+[\w.+-]+){2}\n\d{9,10}([ \t]+-?[\d.]+){4}", re.ASCII)
 _POLLS = 2  # the newest rows, which have the times of polls and not of bins
@@ -33,7 +35,7 @@ def read(data: bytes, options: Options) -> Samples:
         raise InputError(f"{cause}; correct or remove it")
     first, stop, step = _finest(ticks)
     options.note(
-        f"Of the MRTG log, the averages in bins of {_bins.spell(step)} were read. "
+        f"Of the MRTG log, the averages in bins of {_spacing.spell(step)} were read. "
         "They are in bytes a second, unless MRTG was told otherwise."
     )
     if first:

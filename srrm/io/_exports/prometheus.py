@@ -8,11 +8,12 @@ import pandas as pd
 
 from srrm._numerics._types import Array
 from srrm.io import _limits
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._exports import _json, _labels
 from srrm.io._exports._prometheus_answer import series_of
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
 
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 _KEYS = re.compile(
@@ -38,7 +39,7 @@ def recognises(head: str) -> bool:
 
 
 def read(data: bytes, options: Options) -> Samples:
-    head = data[:65_536].decode("utf-8-sig", "ignore").replace("\r", "")
+    head = _bytes.head_of(data)
     if _PROMTOOL_TEXT.match(head):
         raise InputError("it is promtool's text; run promtool query range again with -o json")
     if _SCRAPE.match(head):

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _bytes, _limits
+from srrm.io import _limits
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, quote
 from srrm.io._exports import _rrd
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
 
 _ROW = re.compile(
     rf"\s*\d{{9,11}}:\s+(?:{_rrd.UNKNOWN}|{_rrd.NUMBER})(?:\s|$)", re.ASCII | re.IGNORECASE

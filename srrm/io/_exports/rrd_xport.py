@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srrm.io import _bytes, _limits, _xml
+from srrm.io import _limits
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, quote
 from srrm.io._exports import _json, _rrd, rrd_fetch
+from srrm.io._files import _bytes, _xml
 from srrm.io._options import Options
-from srrm.io._samples import Samples
 
 _ROOT = re.compile(r"\s*+(?:<[?!][^>]*+>\s*+)*+<(xport|rrd)>")
 _ABOUT = re.compile(r"""["']?about["']?\s*:\s*["']RRDtool (graph|xport) JSON""")

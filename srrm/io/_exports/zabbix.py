@@ -10,14 +10,15 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _dates
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._exports import _plan, _readings, _results, _series, _zabbix_dump, _zabbix_json
 from srrm.io._exports._plan import Labels, Plan, Planner
 from srrm.io._exports._results import Header
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables._grid import Grid
 
 _VALUES = ("value", "value_avg", "value_max", "value_min")  # the first that is there is read
 _OWN = ("itemid", "ns", "key_", "value_avg")
@@ -38,8 +39,7 @@ def recognises(head: str) -> bool:
 
 def read(data: bytes, options: Options) -> Samples | None:
     """Read every item, or return None if the options ask for an ordinary table."""
-    head = data[:65_536].decode(_bytes.marked_encoding(data[:4]) or "latin-1", "ignore")
-    head = head.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    head = _bytes.head_of(data)
     if _zabbix_json.starts(head):
         if _plan.is_plain(options):
             raise InputError("Zabbix's JSON has one layout; drop layout, transpose and time_column")

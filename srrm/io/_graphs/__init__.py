@@ -2,10 +2,9 @@
 
 import re
 
-from srrm.io import _bytes
 from srrm.io._errors import InputError
+from srrm.io._files import _bytes
 
-_HEAD_BYTES = 65_536
 _GAP = r"(?:\s|#[^\n]*+)*+"  # white space and comments
 _KEY = r"[A-Za-z]\w*+"
 _XML_ROOT = r"(?s:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<(?:\w+:)?"
@@ -21,8 +20,7 @@ _STARTS = {
 
 def kind_of(data: bytes) -> str | None:
     """Return "GML", "GraphML", "SNDlib XML", "SNDlib native", or None for any other file."""
-    head = data[:_HEAD_BYTES].decode(_bytes.marked_encoding(data[:4]) or "utf-8", "ignore")
-    head = head.replace("\ufeff", "").replace("\r", "\n")
+    head = _bytes.head_of(data)
     return next((kind for kind, start in _STARTS.items() if re.match(start, head)), None)
 
 

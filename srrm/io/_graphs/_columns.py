@@ -2,9 +2,9 @@
 
 import re
 
-from srrm.io._edges import names_weight
 from srrm.io._errors import InputError, quote, some
-from srrm.io._grid import Grid
+from srrm.io._graphs._edges import names_weight
+from srrm.io._tables._grid import Grid
 
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _ARROW = re.compile(r"<?[-=–—→↔]+>?")

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from srrm.io import _bytes, _cells, _dates, _header, _limits, _parquet, _text, _workbook
-from srrm.io._edges import MOST_LINES, Edge, Graph, choose_weight
+from srrm.io import _limits
 from srrm.io._errors import InputError, either, some
+from srrm.io._files import _bytes, _parquet, _text, _workbook
 from srrm.io._graphs import _columns
-from srrm.io._grid import Grid
+from srrm.io._graphs._edges import MOST_LINES, Edge, Graph, choose_weight
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 _FORMATS = "a topology is an edge list, GML, GraphML or SNDlib"
 _UNREAD = {

@@ -7,11 +7,13 @@ from typing import Any
 
 import networkx as nx
 
-from srrm.io import _bytes, _cells, _limits
-from srrm.io._edges import MOST_LINES, Attributes, Graph, Link, declared
+from srrm.io import _limits
 from srrm.io._errors import InputError, some
+from srrm.io._files import _bytes
 from srrm.io._graphs import GML_OPENING
+from srrm.io._graphs._edges import MOST_LINES, Attributes, Graph, Link, declared
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
 
 _MOST_BYTES = 10_000_000  # networkx parses a megabyte or two a second
 _TOKEN = re.compile(r'"[^"]*+"?|#[^\n]*+|[^\s"#\[\]]++')

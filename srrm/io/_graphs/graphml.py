@@ -3,9 +3,9 @@
 import re
 from xml.etree.ElementTree import Element
 
-from srrm.io import _xml
-from srrm.io._edges import Graph, Link, declared
 from srrm.io._errors import InputError, quote
+from srrm.io._files import _xml
+from srrm.io._graphs._edges import Graph, Link, declared
 from srrm.io._options import Options
 
 

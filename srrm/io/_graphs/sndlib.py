@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from srrm.io import _bytes, _cells, _limits, _xml
-from srrm.io._edges import MOST_LINES, Graph, Link, declared
+from srrm.io import _limits
 from srrm.io._errors import InputError, quote
+from srrm.io._files import _bytes, _xml
+from srrm.io._graphs._edges import MOST_LINES, Graph, Link, declared
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
 
 # A link's numbers in the native order, and their places in the XML. The module is its first.
 _NUMBERS = {

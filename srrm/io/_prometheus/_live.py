@@ -10,15 +10,15 @@ import pandas as pd
 from srrm._numerics._types import Array
 from srrm._userdata._labels import link_key
 from srrm.io import _limits
-from srrm.io._dates import SECOND
+from srrm.io._counters.live import LiveCounters
 from srrm.io._errors import InputError, naming, quote, some
 from srrm.io._exports import _labels, prometheus
-from srrm.io._live_counters import LiveCounters
 from srrm.io._options import Options
 from srrm.io._prometheus import _read, _scrapes
 from srrm.io._prometheus._fetch import Fetched, Key, Query
 from srrm.io._prometheus._http import Server
 from srrm.io._prometheus._span import Span
+from srrm.io._spelling._dates import SECOND
 
 _CONTEXT = 25  # bins before a resumed one, from which a counter's usual increase is known
 _POLL_SECONDS = 15.0

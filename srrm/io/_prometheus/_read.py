@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from srrm.io import _open, _samples
-from srrm.io._dates import stamp
+from srrm.io._binning import _samples
 from srrm.io._errors import InputError, naming
 from srrm.io._exports import _labels, prometheus
+from srrm.io._files import _open
 from srrm.io._options import Options
 from srrm.io._prometheus import _scrapes
 from srrm.io._prometheus._fetch import Fetched, Key, Query
 from srrm.io._prometheus._http import Server
 from srrm.io._prometheus._span import Time, span_of
+from srrm.io._spelling._dates import stamp
 
 
 def read_prometheus(

@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from srrm.io import _bins, _limits
-from srrm.io._dates import DAY, SECOND, stamp
+from srrm.io import _limits
+from srrm.io._binning import _spacing
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
+from srrm.io._spelling._dates import DAY, SECOND, stamp
 
 Time = str | float | date | timedelta
 
@@ -82,7 +83,7 @@ def _duration(text: str) -> int | None:
 def _step(given: Any) -> int:
     given = "5min" if given is None else given
     length = _duration(given) if isinstance(given, str) else None
-    step = _bins.given_step(given if length is None else length / SECOND)
+    step = _spacing.given_step(given if length is None else length / SECOND)
     if step % 1000:
         raise InputError("Prometheus's steps are whole milliseconds", *either("step", "5min", "1s"))
     return step

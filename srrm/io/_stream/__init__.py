@@ -6,9 +6,9 @@ from typing import Any, BinaryIO, NamedTuple
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io._dates import stamp
 from srrm.io._errors import naming
 from srrm.io._options import Options
+from srrm.io._spelling._dates import stamp
 from srrm.io._stream import _formats, _whole
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._source import Source

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io._live_counters import LiveCounters
+from srrm.io._counters.live import LiveCounters
 
 Row = tuple[int, int | None, Array]  # its line, its time in microseconds, its values
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm.io import _spacing
-from srrm.io._live_counters import LiveCounters
+from srrm.io._binning import _spacing
+from srrm.io._counters.live import LiveCounters
 from srrm.io._options import Options
 from srrm.io._stream import _rounds, _wide
 from srrm.io._stream._confirm import Row, confirmed

@@ -8,14 +8,17 @@ from types import ModuleType
 import numpy as np
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _exports, _header, _text
+from srrm.io import _exports
 from srrm.io._errors import InputError
 from srrm.io._exports import _labels, _plan, _zabbix_dump, mrtg, rrd_fetch
+from srrm.io._files import _bytes, _text
+from srrm.io._spelling import _cells
 from srrm.io._stream import _tables
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._times import Zones
 from srrm.io._stream._whole import NotLiveError
+from srrm.io._tables import _header
 
 _OF_CONTAINERS = {"sheet": "a workbook", "variable": "a .mat or .npz file"}
 _MRTG_COUNTERS = re.compile(r"\d{9,10}([ \t]+\S+){2}\s*")  # only the next line tells it from data

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _spacing
-from srrm.io._dates import stamp
+from srrm.io._binning import _spacing
+from srrm.io._counters.live import LiveCounters
 from srrm.io._errors import InputError, either, quote
-from srrm.io._live_counters import LiveCounters
 from srrm.io._options import Options
+from srrm.io._spelling._dates import stamp
 from srrm.io._stream._confirm import Row, confirmed
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._times import not_later

@@ -8,13 +8,15 @@ from itertools import chain
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io import _amounts, _cells, _header, _text, _timing
 from srrm.io._errors import InputError, quote
-from srrm.io._grid import Grid
+from srrm.io._files import _text
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _cells
+from srrm.io._spelling._units import LiveUnits
 from srrm.io._stream._source import Line, Source
 from srrm.io._stream._whole import BY_NAME, NotLiveError
-from srrm.io._units import LiveUnits
+from srrm.io._tables import _header, _timing
+from srrm.io._tables._grid import Grid
 
 
 class Rows:

@@ -11,14 +11,14 @@ from contextlib import suppress
 from itertools import islice
 from typing import BinaryIO
 
-from srrm.io import _bytes, _limits, _text
-from srrm.io._dates import SECOND
+from srrm.io import _limits
 from srrm.io._errors import InputError
+from srrm.io._files import _bytes, _text
 from srrm.io._options import Options
+from srrm.io._spelling._dates import SECOND
 
 _POLL_SECONDS = 0.2
 _PAUSE_SECONDS = (0.25, 5.0)  # a shorter wait never shows a live source, and a longer one does
-_HEAD_BYTES = 65_536
 
 Line = tuple[int, str]
 
@@ -49,7 +49,7 @@ class Source:
     @property
     def head(self) -> bytes:
         """The start of what has arrived."""
-        return bytes((self._kept or b"")[:_HEAD_BYTES])
+        return bytes((self._kept or b"")[: _bytes.HEAD_BYTES])
 
     @property
     def committed(self) -> bool:

@@ -9,17 +9,18 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _header, _layout, _long, _timing
 from srrm.io._errors import InputError, ignoring, quote
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
 from srrm.io._stream._confirm import Row
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._rounds import Reading
 from srrm.io._stream._rows import Rows, stacked
 from srrm.io._stream._times import Times
 from srrm.io._stream._whole import NotLiveError
-from srrm.io._unit_columns import UnitColumns
+from srrm.io._tables import _header, _layout, _long, _timing
+from srrm.io._tables._grid import Grid
+from srrm.io._tables._unit_columns import UnitColumns
 
 _AHEAD = 24  # rows that are looked at, if they have arrived with the first
 _FEW = 5  # columns of names and values, beyond which a table is taken to be wide

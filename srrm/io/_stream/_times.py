@@ -4,13 +4,14 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from srrm.io import _cells, _dates, _timing
-from srrm.io._dates import DAY, SECOND, stamp
+from srrm.io._binning._zones import LiveClock
 from srrm.io._errors import InputError
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._spelling._dates import DAY, SECOND, stamp
 from srrm.io._stream._whole import BY_NAME
-from srrm.io._zones import LiveClock
+from srrm.io._tables import _timing
+from srrm.io._tables._grid import Grid
 
 _MINUTE = 60 * SECOND
 

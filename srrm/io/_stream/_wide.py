@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from srrm.io import _spacing
-from srrm.io._dates import SECOND
-from srrm.io._live_counters import LiveCounters
+from srrm.io._binning import _spacing
+from srrm.io._counters.live import LiveCounters
 from srrm.io._options import Options
+from srrm.io._spelling._dates import SECOND
 from srrm.io._stream._confirm import Row
 from srrm.io._stream._times import not_later
 

@@ -10,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _bins, _dates, _limits, _samples
+from srrm.io import _limits
+from srrm.io._binning import _samples, _spacing
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, quote, some
 from srrm.io._exports import mrtg, prometheus, rrd_fetch, rrd_xport
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _dates
 
 _PERIOD = re.compile(r"(?<![\d.])(19|20)\d\d[-_.]?[01]\d|(day|week|month|part)[-_ ]?\d", re.I)
 
@@ -46,7 +48,7 @@ def part_of(name: str, samples: Samples, form: ModuleType | None, options: Optio
         frame = _samples.frame_of(samples, options)
         # Counters are differenced over the bins that are asked for.
         fits = given is None or (
-            _step_of(frame, samples) <= _bins.given_step(given) and not options.differenced
+            _step_of(frame, samples) <= _spacing.given_step(given) and not options.differenced
         )
     except InputError:
         if given is None:
@@ -108,12 +110,12 @@ def joined(parts: list[Part], options: Options) -> pd.DataFrame:
 
 def _common_step(parts: list[Part], options: Options) -> int:
     if options.step is not None:
-        return _bins.given_step(options.step)
+        return _spacing.given_step(options.step)
     named = {part.step: part.name for part in reversed(parts) if part.step}
     if len(named) > 1:
-        fine, wide = (f"{quote(named[s])} of {_bins.spell(s)}" for s in (min(named), max(named)))
+        fine, wide = (f"{quote(named[s])} of {_spacing.spell(s)}" for s in (min(named), max(named)))
         cause = f"its files have bins of different widths: {fine}, and {wide}"
-        raise InputError(cause, ("step", _bins.spell(max(named))))
+        raise InputError(cause, ("step", _spacing.spell(max(named))))
     if not named and len({int(part.ticks[0]) for part in parts}) > 1:
         raise InputError("each of its files has a single time; join them into one file")
     return max(named, default=_dates.SECOND)
@@ -137,9 +139,9 @@ def _placed(part: Part, step: int, phase: int, options: Options) -> tuple[np.nda
     means = means[: len(means) - int(share[-1, 0] == 1)]
     if options.duplicates == "sum":
         means *= step / part.step  # so that a bin with a gap is no dip
-        options.note(f"Narrower bins were summed into bins of {_bins.spell(step)}.")
+        options.note(f"Narrower bins were summed into bins of {_spacing.spell(step)}.")
     elif options.duplicates in (None, "mean"):
-        options.note(f"Narrower bins were averaged into bins of {_bins.spell(step)}.")
+        options.note(f"Narrower bins were averaged into bins of {_spacing.spell(step)}.")
     else:
         picked = pd.DataFrame(values).groupby(bins).agg(options.duplicates)
         options.note(f"Of narrower bins, the {options.duplicates} in each wider one was kept.")

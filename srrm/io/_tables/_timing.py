@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _header
 from srrm.io._errors import InputError, either, quote
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 
 def find(grid: Grid, options: Options) -> list[int]:

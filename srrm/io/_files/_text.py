@@ -10,10 +10,12 @@ from statistics import median_high
 import numpy as np
 import pandas as pd
 
-from srrm.io import _amounts, _cells, _header, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError, either, quote
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _cells
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ERRORS = "|".join(re.escape(error[1:]) for error in _cells.ERRORS)

@@ -11,10 +11,13 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _bytes, _cells, _dates, _exports, _graphs, _limits, _open, _samples
+from srrm.io import _exports, _graphs, _limits
+from srrm.io._binning import _samples
 from srrm.io._errors import InputError, naming, quote, some
+from srrm.io._files import _bytes, _open
 from srrm.io._graphs import sndlib
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
 
 _TIME_IN_NAME = re.compile(
     r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[-._T ]?(\d\d)[-.:_]?(\d\d)(?:[-.:_]?(\d\d))?(?!\d)"

@@ -5,12 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from srrm.io import _cells, _dates, _graphs, _header
-from srrm.io._edges import names_weight
+from srrm.io import _graphs
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, either, ignoring, quote, some
-from srrm.io._grid import Grid
+from srrm.io._graphs._edges import names_weight
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells, _dates
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 _ID = re.compile(r"(if|item|port|device|host|sensor|interface|snmp) ?(id|index|idx)|port|vlan")
 

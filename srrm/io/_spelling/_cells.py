@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from srrm.io import _amounts, _dates
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _dates
 
 ERRORS = ("#N/A", "#NA", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NULL!", "#NAME?", "#NV")
 _WORDS = ("NaN", "-NaN", "NA", "N/A", "N.A.", "<NA>", "Null", "None", "Nil", "Missing", "NaT")

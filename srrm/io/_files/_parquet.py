@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srrm.io import _arrow, _bytes, _cells, _header, _limits
+from srrm.io import _arrow, _limits
 from srrm.io._errors import InputError, quote
-from srrm.io._grid import Grid, unique_index
+from srrm.io._files import _bytes
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid, unique_index
 
 _UNNAMED = re.compile(r"__index_level_\d+__")
 
@@ -24,7 +27,7 @@ def parse(data: bytes, options: Options, *, routing: bool = False) -> Grid:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    from srrm.io import _parquet_columns
+    from srrm.io._files import _parquet_columns
 
     with _bytes.parsing("Parquet"):
         file = pq.ParquetFile(pa.BufferReader(data))

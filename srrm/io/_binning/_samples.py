@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _bins, _spacing, _zones
-from srrm.io._bins import Timed
+from srrm.io._binning import _bins, _spacing, _zones
+from srrm.io._binning._bins import Timed
 from srrm.io._counters import recognise, spread
 from srrm.io._counters.increases import Tally
-from srrm.io._dates import SECOND
 from srrm.io._errors import InputError, some
 from srrm.io._options import Options
+from srrm.io._spelling._dates import SECOND
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from srrm.io import _amounts, _cells, _dates
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _cells, _dates
 
 Row = Sequence[Any]
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from srrm._userdata._labels import bare
-from srrm.io import _cells, _dates
 from srrm.io._errors import InputError, either, quote, some
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _dates
 
 MOST_LINES = 100_000
 _WEIGHT = re.compile(r"((link|edge|igp|ospf|isis) ?)?(weight|cost|metric)|ospf|igp|isis|w")

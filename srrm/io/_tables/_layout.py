@@ -5,11 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from srrm.io import _exports, _header, _long, _timing
+from srrm.io import _exports
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, ignoring, quote
-from srrm.io._grid import Grid
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._tables import _header, _long, _timing
+from srrm.io._tables._grid import Grid
 
 _AMOUNT = re.compile(r"\W{0,2}\d[\d.,]*\s*\D*")
 

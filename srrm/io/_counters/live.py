@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _spacing
+from srrm.io._binning import _spacing
 from srrm.io._counters import recognise
 from srrm.io._counters.glitches import REACH
 from srrm.io._counters.increases import Increases, increases, note_missed_wraps
 from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, is_void
-from srrm.io._dates import SECOND
 from srrm.io._errors import InputError
 from srrm.io._options import Options
+from srrm.io._spelling._dates import SECOND
 
 _WINDOW = REACH + 16  # the lines that are remembered
 _NAME_GAUGES_AT = 16  # lines; before that, a busy counter may pass for one

@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from srrm.io import _bytes, _graphs, _limits
+from srrm.io import _graphs, _limits
 from srrm.io._errors import InputError, quote
+from srrm.io._files import _bytes
 from srrm.io._options import Options
 
 

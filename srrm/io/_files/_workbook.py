@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from srrm.io import _bytes, _cells, _header, _limits, _text
+from srrm.io import _limits
 from srrm.io._errors import InputError, either, quote, some
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes, _text
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 _MOST_CELLS = 20_000_000  # with the empty ones, which cost a file nothing
 _MOST_ROWS = 1_048_576  # a spreadsheet's own limit

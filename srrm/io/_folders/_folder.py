@@ -9,11 +9,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from srrm.io import _bytes, _cells, _exports, _join, _limits, _samples
+from srrm.io import _exports, _limits
+from srrm.io._binning import _samples
+from srrm.io._binning._samples import Samples
 from srrm.io._errors import InputError, ignoring, naming, quote, some
-from srrm.io._grid import unique_index
+from srrm.io._files import _bytes
+from srrm.io._folders import _join
 from srrm.io._options import Options
-from srrm.io._samples import Samples
+from srrm.io._spelling import _cells
+from srrm.io._tables._grid import unique_index
 
 Reader = Callable[[bytes, Options], Samples]
 

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from srrm.io import _bytes, _parquet, _text, _unit_columns, _workbook
 from srrm.io._errors import InputError
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes, _parquet, _text, _workbook
 from srrm.io._options import Options
+from srrm.io._tables import _unit_columns
+from srrm.io._tables._grid import Grid
 
 ARRAYS = ("npy", "npz", "mat")
 
@@ -14,7 +15,7 @@ def grid_of(data: bytes, options: Options, *, routing: bool = False) -> Grid:
     """Read a table's cells. Arrays come transposed if the options say so; the rest do not."""
     form = _bytes.format_of(data)
     if form in ARRAYS:
-        from srrm.io import _arrays  # SciPy is slow to import
+        from srrm.io._files import _arrays  # SciPy is slow to import
 
         return _arrays.parse(data, form, options, routing=routing)
     if form == "xml":

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _cells, _header, _units
 from srrm.io._errors import InputError, ignoring, quote, some
 from srrm.io._options import Options
+from srrm.io._spelling import _cells, _units
+from srrm.io._tables import _header
 
 if TYPE_CHECKING:
-    from srrm.io._unit_columns import UnitColumns
+    from srrm.io._tables._unit_columns import UnitColumns
 
 
 @dataclass

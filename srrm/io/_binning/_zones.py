@@ -6,11 +6,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from srrm.io._dates import DAY, SECOND, names_zone, stamp
 from srrm.io._errors import InputError
 from srrm.io._options import Options
-
-__all__ = ["LiveClock", "crowded", "direction", "names_zone", "rows_of", "to_utc", "turns_back"]
+from srrm.io._spelling._dates import DAY, SECOND, stamp
 
 HOUR = 3600 * SECOND
 _QUARTER = HOUR // 4  # clocks change on the quarter hour

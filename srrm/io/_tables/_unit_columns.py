@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _amounts, _cells, _dates, _header, _units
-from srrm.io._amounts import NONE, Unit
 from srrm.io._errors import InputError, quote
-from srrm.io._grid import Grid
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _cells, _dates, _units
+from srrm.io._spelling._amounts import NONE, Unit
+from srrm.io._tables import _header
+from srrm.io._tables._grid import Grid
 
 
 class UnitColumns:

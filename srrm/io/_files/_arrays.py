@@ -14,10 +14,12 @@ from numpy.lib import format as npy
 from scipy import sparse
 from scipy.io import loadmat, whosmat
 
-from srrm.io import _bytes, _dates, _limits
+from srrm.io import _limits
 from srrm.io._errors import InputError, either, quote, some
-from srrm.io._grid import Grid
+from srrm.io._files import _bytes
 from srrm.io._options import Options
+from srrm.io._spelling import _dates
+from srrm.io._tables._grid import Grid
 
 # A variable's shape, whether it holds numbers, and the call that loads it.
 Variables = dict[str, tuple[tuple[int, ...], bool, Callable[[], Any]]]

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io import _amounts, _cells
-from srrm.io._amounts import NONE, Unit
 from srrm.io._errors import InputError, quote
 from srrm.io._options import Options
+from srrm.io._spelling import _amounts, _cells
+from srrm.io._spelling._amounts import NONE, Unit
 
 # Grafana writes these for less than one. Nobody means milli by mbps or mbit/s.
 _MILLI = ("mb/s", "mB/s", "mp/s", "mb", "mB")

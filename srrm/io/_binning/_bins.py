@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from srrm._numerics._types import Array
-from srrm.io import _limits, _zones
-from srrm.io._dates import SECOND, stamp
+from srrm.io import _limits
+from srrm.io._binning import _zones
+from srrm.io._binning._spacing import Spacing
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
-from srrm.io._spacing import Spacing
-from srrm.io._spacing import given_step as given_step
-from srrm.io._spacing import spell as spell
+from srrm.io._spelling._dates import SECOND, stamp
 
 _RULES = either("duplicates", "mean", "sum", "first", "last")
 

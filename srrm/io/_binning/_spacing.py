@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from srrm.io._dates import DAY, SECOND, stamp
 from srrm.io._errors import InputError, either, quote
 from srrm.io._options import Options
+from srrm.io._spelling._dates import DAY, SECOND, stamp
 
 _USUAL_SECONDS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1200, 1800, 3600, 7200)
 _USUAL = np.array([*_USUAL_SECONDS, 10_800, 21_600, 43_200, 86_400, 604_800]) * SECOND

@@ -18,6 +18,7 @@ from srrm.io._options import Options
 
 Path = str | os.PathLike[str]
 
+HEAD_BYTES = 65_536
 # UTF-32's little-endian mark starts with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -131,6 +132,12 @@ def format_of(data: bytes) -> str:
             "read; save the table as CSV"
         )
     return "xml" if _XML.match(_start(head)) else "text"
+
+
+def head_of(data: bytes) -> str:
+    """Return the start of a file as text, by which to tell its format. It may be cut anywhere."""
+    head = data[:HEAD_BYTES].decode(marked_encoding(data[:4]) or "utf-8", "ignore")
+    return head.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _start(data: bytes) -> str:

@@ -1,0 +1,1 @@
+"""Put the samples of any format on a regular grid of time."""

@@ -1,0 +1,1 @@
+"""Open a file of any table format, and split it into cells."""

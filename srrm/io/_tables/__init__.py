@@ -1,0 +1,1 @@
+"""Give a grid of cells its meaning: header, times, layout and units."""
