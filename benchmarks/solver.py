@@ -41,6 +41,34 @@ _LOOKS = {  # by package
     "numpy": ("sky", "X"),
 }
 
+# The page's prose.
+_OPENING = """\
+These tables compare the default solver of `srrm.decompose` and `srrm.complete` with other Python
+packages, called its *peers*. [Benchmarks](../benchmarks.md#the-default-solver) describes the
+problems and the method. "Over srrm" is a solver's time divided by srrm's, so a value above 1 means
+that srrm is faster. X is the low-rank part, and its error is relative to the true X."""
+_OWN_RULE = """\
+Here each solver runs until it stops by itself. "Same" marks a solver that minimises
+[srrm's cost](../model.md#the-cost). For those, the [gap](../model.md#the-duality-gap) bounds how
+far the answer's cost is above the optimum. The other solvers minimise something else."""
+_EQUAL_OBJECTIVE = """\
+These peers minimise srrm's cost. Each runs for more and more steps, until its cost is within 1e-6
+of srrm's. Its time is compared with srrm's whole run, which includes the proof of optimality.
+Where the steps are a range, the peer got there somewhere within it, and is credited with the time
+of the fewest."""
+_EQUAL_ERROR = """\
+Solvers of different objectives can still be compared by their error. Each runs until its error is
+at most {times} times that of srrm's final answer, which is the level in the second column.
+A range of steps is credited as above."""
+_PLOT = """\
+The plot shows accuracy against time. A filled mark is where a solver stops by itself, and a dashed
+line belongs to a solver of another objective."""
+_GROWTH = """\
+This table shows how srrm's time and memory grow with the problem. The first row is the problem of
+[the best-response paper](../papers/best_response.md), whose size is links × flows × time bins. Its
+time is also given in products of the transposed routing D with the loads Y. The last two rows time
+a process's first call, which compiles the solver's loops or loads them from the cache."""
+
 
 def measure(solver: Solver, case: cases.Case, budget: int | None) -> dict[str, Any]:
     """Return the time and quality of a run of ``budget`` steps, or of one that stops by itself."""
@@ -186,31 +214,35 @@ def main() -> None:
     lines = [
         "# The default solver beside its peers",
         "",
-        f"Written by `python -m benchmarks.solver` on {describe()}.",
-        "[Benchmarks](../benchmarks.md#the-default-solver) gives the method.",
+        _OPENING,
+        "",
+        f"`python -m benchmarks.solver` wrote this page on {describe()}.",
         "",
         "## Each by its own stopping rule",
+        "",
+        _OWN_RULE,
         "",
         *table(runs),
         "",
         "## At equal objective",
         "",
-        "The time to come within 1e-6 of srrm's cost, over srrm's whole run with its proof.",
+        _EQUAL_OBJECTIVE,
         "",
         *level_table(runs, "excess"),
         "",
         "## At equal error",
         "",
-        f"The time to come within {_ERROR_LEVEL} times the error of srrm's answer.",
-        "Where steps are a range, a peer is credited with the time of the fewest.",
+        _EQUAL_ERROR.format(times=_ERROR_LEVEL),
         "",
         *level_table(runs, "error"),
         "",
         "![Accuracy against time](solver.png)",
         "",
-        "A filled mark is where a solver stops by itself. A dashed line is another objective.",
+        _PLOT,
         "",
         "## Growth",
+        "",
+        _GROWTH,
         "",
         "| Measure | srrm |",
         "|---|---|",

@@ -28,6 +28,31 @@ from workflow.frame.machine import describe
 _DOTS_PER_INCH, _COLOURS = 150, 128  # of a picture on the page
 _TITLES = {"fig": "Fig. ", "table": "Table "}
 _COLUMNS = ("claim", "published", "measured", "control", "verdict")
+_OPENING = """\
+This page shows our version of each figure of the five papers, and says whether each claim that a
+paper makes about it holds. The table below counts the verdicts. A claim that is *not reproduced*
+failed our test, which need not mean that the paper is wrong: the papers leave many choices open.
+A claim is *not testable* if we lack its data, or if the paper gives nothing definite to test."""
+_HOW_TO_READ = """\
+## How to read this page
+
+Each figure is followed by its caption, and by tables with a row for each claim.
+
+- **Published** is what the paper says, and **Measured** is what we found. A random experiment is
+  repeated, and each repeat is a *draw*. "0.95 (0.94 to 0.96)" is the draws' median and range.
+- **Control** is the same measurement for a trivial method, which shows that the test can fail.
+- **Verdict** is "reproduced" if the test holds on more than half of the draws, as in "holds on
+  4 of 5". A close call is marked as *marginal*.
+
+Only the papers' own claims are counted, and not the checks of our set-up or the cases that we
+added. The cause of each failure follows the tables. Symbols and equation numbers are each paper's
+own. P_D is the share of anomalies that are detected, and P_FA the share of normal cells that raise
+a false alarm. [How claims are judged](claims.md) gives the rules, and
+[the whole table](results/claims.csv) has each claim's test, tolerance and data."""
+_BEYOND = """\
+These figures are not from the papers, so they have no claims. They test our own methods against
+the papers' methods and against simple ones."""
+_NOTES = "[Our notes](papers/{paper}.md) explain this paper, our corrections and our choices."
 
 
 def publish(run: Path, docs: Path, method: str) -> None:
@@ -37,17 +62,15 @@ def publish(run: Path, docs: Path, method: str) -> None:
     papers = sorted(
         path.name for path in figures.iterdir() if path.is_dir() and path.name != "runs"
     )
-    lines = ["# Results", "", method, "", *_table(("Paper", *VERDICTS), _scores(claims)), ""]
-    lines.append(
-        "Only the papers' own claims are counted. [How claims are judged](claims.md) explains the "
-        "verdicts and\nthe controls, and [the whole table](results/claims.csv) has each claim's "
-        "test, tolerance and data."
-    )
+    lines = ["# Results", "", _OPENING, "", *_table(("Paper", *VERDICTS), _scores(claims))]
+    lines += ["", _HOW_TO_READ, "", "## How this page was made", "", method]
     pictures = set()
     for paper in sorted(papers, key=lambda name: not (docs / "papers" / f"{name}.md").exists()):
         lines += ["", f"## {paper}"]
         if (docs / "papers" / f"{paper}.md").exists():
-            lines += ["", f"[The paper's page](papers/{paper}.md) has corrections and choices."]
+            lines += ["", _NOTES.format(paper=paper)]
+        elif paper == "beyond":
+            lines += ["", _BEYOND]
         own = [claim for claim in claims if claim["paper"] == paper]
         drawn = {path.stem: path for path in (figures / paper).glob("*.png")}
         for name in sorted({*drawn, *(claim["figure"] for claim in own)}):
@@ -128,8 +151,10 @@ def main() -> None:
             seconds += float(path.read_text().splitlines()[-1].split("\t")[0])
         took = f"Its jobs took {seconds / 60:.0f} minutes in all, sharing {describe()}"
     method = (
-        f"`python -m workflow.results --preset {args.preset}` wrote this page from\n\n"
-        f"```sh\nsnakemake figures/all {shlex.join(config)}\n```\n\n{took}."
+        "The figures and claims on this page come from\n\n"
+        f"```sh\nsnakemake figures/all {shlex.join(config)}\n```\n\n"
+        f"`python -m workflow.results --preset {args.preset}` runs that command and writes this "
+        f"page.\n{took}."
     )
     publish(run, ROOT / "docs", method)
 
