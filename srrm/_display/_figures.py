@@ -55,7 +55,7 @@ def heat_map(
     width = max(step, span / (_MOST_COLUMNS - 1))
     columns = np.rint((x - first) / width).astype(int)
     groups = np.arange(n_series) * min(n_series, _MOST_ROWS) // n_series
-    values = _pooled(_pooled(table.to_numpy(float), columns).T, groups)
+    values = pooled(pooled(table.to_numpy(float), columns).T, groups)
     top = np.abs(np.nan_to_num(values)).max() or 1.0
     image = axes.imshow(
         values,
@@ -68,16 +68,16 @@ def heat_map(
     )
     axes.set(title=title, ylabel=rows)
     axes.yaxis.set_major_locator(ticker.MaxNLocator(8, integer=True))
-    name: Callable[[float, int], str] = partial(_name_at, table.columns)
+    name: Callable[[float, int], str] = partial(name_at, table.columns)
     axes.yaxis.set_major_formatter(ticker.FuncFormatter(name))
     axes.figure.colorbar(image, ax=axes, label=unit)
 
 
-def _name_at(names: pd.Index, place: float, _: int) -> str:
+def name_at(names: pd.Index, place: float, _: int) -> str:
     return as_text(names[int(place)]) if place % 1 == 0 and 0 <= place < len(names) else ""
 
 
-def _pooled(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
+def pooled(values: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Keep, of each group of rows, the cell that is farthest from zero."""
     grouped, every = pd.DataFrame(values).groupby(groups), range(groups.max() + 1)
     low, high = (ends.reindex(every).to_numpy() for ends in (grouped.min(), grouped.max()))

@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from srrm._display._figures import MEASURED, NOMINAL, _name_at, _pooled, as_text, panels
+from srrm._display._figures import MEASURED, NOMINAL, name_at, pooled, as_text, panels
 from srrm._numerics._types import Array
 
 _Pair = tuple[Hashable, Hashable]
@@ -59,7 +59,7 @@ def routes(
     rows = np.arange(n_links) * min(n_links, _MOST_LINKS) // n_links
     columns = np.arange(n_flows) * min(n_flows, _MOST_FLOWS) // n_flows
     image = top.imshow(
-        _pooled(_pooled(routing, rows).T, columns).T,
+        pooled(pooled(routing, rows).T, columns).T,
         aspect="auto",
         interpolation="nearest",
         extent=(-0.5, n_flows - 0.5, n_links - 0.5, -0.5),
@@ -89,5 +89,5 @@ def _places(graph: nx.Graph) -> dict[Hashable, Array]:
 def _name_pairs(axis: Axis, pairs: Sequence[_Pair]) -> None:
     names = pd.Index([f"{u}-{v}" for u, v in pairs])
     axis.set_major_locator(ticker.MaxNLocator(22, integer=True, min_n_ticks=1))
-    axis.set_major_formatter(ticker.FuncFormatter(partial(_name_at, names)))
+    axis.set_major_formatter(ticker.FuncFormatter(partial(name_at, names)))
     axis.set_tick_params(labelsize=8)
