@@ -32,7 +32,7 @@ class TableEstimator(BaseEstimator):
 
     def _checked(self, X: Any, reset: bool) -> Array:
         if np.ma.isMaskedArray(X):  # as in srrm.decompose; scikit-learn would drop the mask
-            X = X.astype(np.float64).filled(np.nan)
+            X = np.ma.filled(X.astype(np.float64), np.nan)
         return validate_data(
             self, X, reset=reset, dtype=np.float64, order="C", ensure_all_finite="allow-nan"
         )

@@ -12,10 +12,10 @@ from srrm.estimators._columns import capped, centres_and_scales
 from srrm.estimators._rows import fit_rows
 from srrm.estimators._subspace import SubspaceEstimator, principal_axes
 
-# These were chosen on abilene2003 and the servers omi-1, omi-3 and omi-5.
+# docs/scikit-learn.md says on which traces these were chosen.
 _CAPPED = 0.01  # a spike that is more common than this is a habit of its column
 _NOISE, _PULL = 0.1, 5.0  # the weights are those for such noise, with errors this far beyond it
-_RIDGE = 0.03  # added to the residuals' variances, in units of their columns' variances
+_RIDGE = 0.003  # added to the residuals' variances, in units of their columns' variances
 
 
 class RobustPCADetector(OutlierMixin, SubspaceEstimator):
@@ -24,11 +24,12 @@ class RobustPCADetector(OutlierMixin, SubspaceEstimator):
     The columns are scaled, and a subspace is fitted as in `RobustPCA`. A row's residual e is
     what its robust coordinates leave unexplained in its m measured cells. Its score is
 
-        −√(eᵀ(C + 0.03·I)⁻¹e / m)
+        −√(eᵀ(C + 0.003·I)⁻¹e / m)
 
-    where C is the covariance of the training rows' residuals in those cells. So a column that
-    often has spikes needs a larger one to raise an alarm. The method is ours. It ignores the
-    order of the rows: for a time series, use `srrm.detect`.
+    where C is the covariance of the training rows' residuals in those cells, once the most
+    extreme 1% of each column is capped. So a column that often has spikes needs a larger one to
+    raise an alarm. The method is ours. It ignores the order of the rows: for a time series, use
+    `srrm.detect`.
 
     Parameters
     ----------
@@ -51,7 +52,7 @@ class RobustPCADetector(OutlierMixin, SubspaceEstimator):
         The score below which a row is an outlier.
     components_ : array of shape (n_components_, n_features)
         Orthonormal directions that span the subspace of the scaled rows. The other attributes
-        of `RobustPCA` are here too.
+        of `RobustPCA` are here too, but ``threshold_`` is five standard deviations of the noise.
     n_features_in_ : int
         The number of columns.
     feature_names_in_ : array of shape (n_features,)
@@ -132,11 +133,14 @@ class RobustPCADetector(OutlierMixin, SubspaceEstimator):
             lam_rank=_NOISE * edge if self.lam_rank is None else self.lam_rank,
             lam_sparse=_NOISE * _PULL if self.lam_sparse is None else self.lam_sparse,
         )
-        residuals = self._residuals(table)
-        counts = np.maximum(np.count_nonzero(~np.isnan(residuals), axis=0), 1)
-        usual = np.nan_to_num(capped(residuals, _CAPPED)) / np.sqrt(counts)
+        self.threshold_ = _PULL * self.noise_variance_**0.5
+        # Capping the residuals instead would erase the bursts of a column that is mostly idle.
+        usual = self._residuals(centres + capped(table - centres, _CAPPED))
+        counts = np.maximum(np.count_nonzero(~np.isnan(usual), axis=0), 1)
+        usual = np.nan_to_num(usual) / np.sqrt(counts)
         self._usual_variances, self._usual_axes = principal_axes(usual, 1)
-        self.offset_ = float(np.quantile(self._scores(residuals), self.contamination))
+        scores = self._scores(self._residuals(table))
+        self.offset_ = float(np.quantile(scores, self.contamination))
         return self
 
     def score_samples(self, X: Any) -> Array:

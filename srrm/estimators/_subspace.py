@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from sklearn.utils.extmath import svd_flip
 
 from srrm._numerics._types import Array
 from srrm._userdata import _checks
@@ -21,7 +20,8 @@ def principal_axes(centred: Array, n_rows: float) -> tuple[Array, Array]:
     """Return the variances, largest first, and their directions as rows with fixed signs."""
     # The triangular factor has the same axes, and spares the left vectors of a long table.
     _, values, axes = np.linalg.svd(np.linalg.qr(centred, mode="r"), full_matrices=False)
-    return values**2 / n_rows, svd_flip(None, axes, u_based_decision=False)[1]
+    largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=1, keepdims=True), axis=1)
+    return values**2 / n_rows, axes * np.sign(largest)
 
 
 def _count_above_noise(variances: Array, shape: tuple[int, int]) -> int:
