@@ -58,6 +58,7 @@ EXAMPLES = {
     "InputError": lambda: srrm.io.InputError("cause"),
 }
 BUILT_BY_USERS = {*EXAMPLES, "Penalty", "Correlations", "Network"} - {"InputError"}
+BUILT_BY_USERS |= {"RobustPCA", "LowRankImputer", "RobustPCADetector"}
 
 
 def signature(function):
