@@ -297,3 +297,14 @@ def test_a_zero_answer_on_a_noisy_link_is_no_restart():
     counts = steps.round().cumsum() % 2**32
     counts[3] = 0  # the next reading, over half a wrap, would pass for one bin's traffic
     assert np.flatnonzero(np.isnan(in_file(counts)[:12])).tolist() == [0, 3, 4]
+
+
+def test_a_leap_for_good_and_rounded_readings_are_noted():
+    counts = count(traffic())
+    changed = {
+        "renumbered": counts + 1e13 * (np.arange(N) > 20),
+        "spreadsheets": [float(f"{reading:.5E}") for reading in counts],
+    }
+    for word, readings in changed.items():
+        assert word in table(readings, counters=True).attrs["notes"]
+        assert word not in table(counts, counters=True).attrs["notes"]

@@ -44,6 +44,7 @@ def dump(header=""):
 UNITS_APART = lines("time,link,value,unit", lambda t, j, x, _: f"{t},l{j},{scaled(x, ',')}")
 READ = {
     "long with units": lines("time,link,value", lambda t, j, x, _: f"{t},l{j},{scaled(x)}"),
+    "ports like dates": lines("time,ifName,value", lambda t, j, x, _: f"{t},1/1/1{j},{x}"),
     "a column of units": UNITS_APART,
     "Cacti": lines(
         '"Title:","r1"\n"Start Date:","2024-06-01 00:00:00"\n"Step:","300"\n""\n"Date","in","out"',

@@ -84,7 +84,7 @@ def test_a_short_stream_is_asked_about_at_its_end(form):
 
 
 def test_a_short_rise_that_may_be_traffic_is_only_noted():
-    text = "a,b\n" + "".join(f"{i % 3},{RATE * (100 + i + i % 2 / 4)}\n" for i in range(12))
+    text = "a\n" + "".join(f"{RATE * (100 + i + i % 2 / 4)}\n" for i in range(12))
     stream = Stream(Pipe(text.encode()))
     assert len(list(stream)) == 12
     assert "--counters" in stream.notes[-1]

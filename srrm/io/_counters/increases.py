@@ -19,6 +19,10 @@ _NOTES = {
     "long_wraps": "Wraps of 64-bit counters were undone",
     "resets": "Bins in which a counter was reset are missing",
     "glitches": "Counter readings that were zero, stale or out of line were left out",
+    "leaps": "Increases of over 1,000 times those around them were kept, but may come from an "
+    "interface that was renumbered",
+    "rounded": "Counters that seem rounded to six digits, as spreadsheets save them, give coarse "
+    "loads; export every digit. Such counters",
 }
 
 
@@ -31,6 +35,8 @@ class Increases(NamedTuple):
     long_wraps: int = 0
     resets: int = 0
     glitches: int = 0
+    leaps: int = 0
+    rounded: bool = False
     busy: bool = False  # whether it has 32 bits, and went over half way round between readings
 
 
@@ -59,8 +65,24 @@ def increases(times: np.ndarray, counts: Array, step: int) -> Increases:
         long_wraps=wraps * (not narrow),
         resets=int((resets & ~missed).sum()),
         glitches=times.size - kept.size,
+        leaps=_count_leaps(steps, sizes),
+        rounded=_is_rounded(steps),
         busy=narrow and bool(wraps) and bool((sizes > WRAP / 2).any()),
     )
+
+
+def _count_leaps(steps: Steps, sizes: Array) -> int:
+    """Count the huge increases that no later reading takes back. They may also be true bursts."""
+    at = np.flatnonzero(sizes > max(1000 * np.median(steps.sizes), WRAP))
+    return int((steps.rates[at] > 1000 * steps.around(at).most).sum()) if at.size else 0
+
+
+def _is_rounded(steps: Steps) -> bool:
+    """Whether long readings have only six digits, of which the last is much of an increase."""
+    if steps.counts[0] < 1e11 or steps.counts[0] % 1e6 or (steps.sizes == steps.sizes[0]).all():
+        return False
+    grain = 10 ** (np.floor(np.log10(steps.counts.clip(1e5))) - 5)
+    return not (steps.counts % grain).any() and bool(np.median(steps.sizes / grain[1:]) < 100)
 
 
 def _usual_spans(spans: np.ndarray, step: int) -> Array:

@@ -68,7 +68,7 @@ class LiveCounters:
         sizes, elapsed = self._last_increases(spans)
         self.doubted = self._doubts(sizes / elapsed) & ~self._gauges
         for j in np.flatnonzero(doubted):
-            found = self._increases(j)
+            found = self._increases(int(j))
             self.refuted[j] = self._ticks[-2] not in found.times[1:][~np.isnan(found.sizes)]
         self._rates = np.vstack([self._rates[1 - _WINDOW :], sizes / elapsed])
         self._rates[-2:-1, self.refuted] = np.nan
@@ -123,7 +123,7 @@ class LiveCounters:
         elapsed = np.full(now.size, float(spans[-1]))
         plain = self._plain(sizes / elapsed, falls, narrow, spans[-1] / np.median(spans))
         for j in np.flatnonzero(~plain & ~self._gauges):
-            found, sizes[j] = self._increases(j), np.nan
+            found, sizes[j] = self._increases(int(j)), np.nan
             if found.sizes.size and found.times[-1] == self._ticks[-1]:
                 sizes[j], elapsed[j] = found.sizes[-1], found.times[-1] - found.times[-2]
             if np.isnan(sizes[j]) and (found.glitches or found.resets):

@@ -9,7 +9,7 @@ import pandas as pd
 from srrm._numerics._types import Array
 from srrm.io._errors import InputError, ignoring, quote, some
 from srrm.io._options import Options
-from srrm.io._spelling import _cells, _units
+from srrm.io._spelling import _cells, _dates, _units
 from srrm.io._tables import _header
 
 if TYPE_CHECKING:
@@ -73,6 +73,9 @@ class Grid:
             return "number"
         units = self.units is None
         kind = _cells.common_kind(column[:: max(1, len(column) // 50)], units)
+        if kind == "time" and _header.PORT.fullmatch(_dates.words(self.name(j))):
+            # Port 1/1/10 is spelled like a date. With a time of day, it is one.
+            return kind if ":" in _cells.label(column[0]) else "text"
         return _cells.common_kind(pd.unique(column), units) if kind == "missing" else kind
 
     def _has_units(self, j: int) -> bool:

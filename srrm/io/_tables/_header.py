@@ -20,6 +20,7 @@ SOURCE = re.compile(
 TARGET = re.compile(
     r"(target|dst|dest|destination|to|egress|head)( ?(node|router|id))?|(node|router) ?[2b]"
 )
+PORT = re.compile(r"if ?(name|descr|alias)|(port|interface|link)( ?(id|name))?")
 _TOTAL = re.compile(r"(grand )?totals?|sum|summe|average|avg|mean|min(imum)?|max(imum)?")
 _JOINED = re.compile(r"[^\w.+-][+-]?\.?\d|\d[^\d. ]\d")  # numbers that were not split
 _UNIT = re.compile(r"[kmgt]?i?(b|bits?|bytes?|p|packets|pkts)( ?(ps|s|sec))?|utc|s")
