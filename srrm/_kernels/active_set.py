@@ -7,32 +7,12 @@ right-hand side after forward substitution.
 
 import numpy as np
 
+from srrm._kernels.algebra import Routes, along, back_substitute, dot, factor_column
 from srrm._kernels.jit import inner
 from srrm._numerics._types import Array, Indices
 
-# R by columns: where each flow's entries start, their links, and their values.
-Routes = tuple[Indices, Indices, Array]
-
 SLACK = 1 + 1e-11
-DEPENDENT = 1e-12
-
-
-@inner
-def dot(a: Array, b: Array, size: int) -> float:
-    total = 0.0
-    for i in range(size):
-        total += a[i] * b[i]
-    return total
-
-
-@inner
-def along(routes: Routes, flow: int, vector: Array) -> float:
-    """Return rᵀ·vector for one flow's route r."""
-    starts, links, shares = routes
-    total = 0.0
-    for entry in range(starts[flow], starts[flow + 1]):
-        total += shares[entry] * vector[links[entry]]
-    return total
+DEPENDENT = 1e-12  # a route with a smaller share to itself is a mix of the others
 
 
 @inner
@@ -49,28 +29,10 @@ def limit(routes: Routes, error: Array, lam_sparse: float, flows: Indices, size:
 
 
 @inner
-def substitute(lower: Array, forward: Array, row: int, target: float) -> None:
-    forward[row] = (target - dot(lower[row], forward, row)) / lower[row, row]
-
-
-@inner
-def factor_row(lower: Array, size: int) -> bool:
-    """Turn a row of the Gram matrix into one of its factor; say if it is independent."""
-    row = lower[size]
-    for k in range(size):
-        row[k] = (row[k] - dot(lower[k], row, k)) / lower[k, k]
-    norm = row[size]
-    pivot = norm - dot(row, row, size)
-    row[size] = np.sqrt(max(pivot, 0.0))
-    return pivot > DEPENDENT * norm
-
-
-@inner
 def factor_all(lower: Array, rank: int, count: int, flows: Indices, amounts: Array) -> int:
     """Factor ``count`` rows of the Gram matrix, and return how many flows are kept.
 
-    A flow is dropped if it is empty, or depends on earlier ones. In a factor that is made by
-    columns no sum waits for the one before, which is faster than `factor_row` for each.
+    A flow is dropped if it is empty, or depends on earlier ones.
     """
     end = rank + count
     for k in range(end):
@@ -82,7 +44,7 @@ def factor_all(lower: Array, rank: int, count: int, flows: Indices, amounts: Arr
                     lower[row, k] = 0.0
                 continue
             lower[k, k] = np.sqrt(pivot)
-        _eliminate(lower, k, max(k + 1, rank), end)
+        factor_column(lower, k, max(k + 1, rank), end)
     size = 0
     for i in range(count):
         column = 0
@@ -95,32 +57,6 @@ def factor_all(lower: Array, rank: int, count: int, flows: Indices, amounts: Arr
         flows[size], amounts[size] = flows[i], amounts[i]
         size += amounts[size] != 0
     return size
-
-
-@inner
-def _eliminate(lower: Array, column: int, first: int, last: int) -> None:
-    """Finish one column of a Cholesky factor, in these rows."""
-    k, scale = np.uint64(column), 1 / lower[column, column]
-    for row in range(first, last, 4):
-        a, b = np.uint64(row), np.uint64(min(row + 1, last - 1))
-        c, d = np.uint64(min(row + 2, last - 1)), np.uint64(min(row + 3, last - 1))
-        sa, sb, sc, sd = lower[a, k], lower[b, k], lower[c, k], lower[d, k]
-        for j in range(k):
-            known = lower[k, j]
-            sa, sb = sa - lower[a, j] * known, sb - lower[b, j] * known
-            sc, sd = sc - lower[c, j] * known, sd - lower[d, j] * known
-        lower[a, k], lower[b, k] = scale * sa, scale * sb
-        lower[c, k], lower[d, k] = scale * sc, scale * sd
-
-
-@inner
-def back_substitute(lower: Array, source: Array, size: int, out: Array) -> None:
-    for k in range(size):
-        out[k] = source[k]
-    for k in range(size - 1, -1, -1):
-        value = out[k] = out[k] / lower[k, k]
-        for j in range(k):
-            out[j] -= value * lower[k, j]
 
 
 @inner

@@ -7,8 +7,8 @@ as soon as a step leaves every cell on its side of ±cut.
 
 import numpy as np
 
-from srrm._kernels.active_set import dot
-from srrm._kernels.jit import compiled
+from srrm._kernels.algebra import combine, dot, solve
+from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array, Mask
 
 _MAX_STEPS = 100
@@ -41,17 +41,19 @@ def fit_steps(
     hessian, step = np.empty((rank, rank)), np.empty(rank)
     for t in range(first, last):
         q, seen, error, y = weights[t], observed[t], residual[t], loads[t]
-        _combine(basis, q, seen, move)
+        combine(q, basis, move)
         for i in range(n_links):
-            misfit[i] = y[i] - move[i]
+            misfit[i] = y[i] - (move[i] if seen[i] else 0.0)
         for _ in range(_MAX_STEPS):
             for i in range(n_links):
                 error[i] = min(max(misfit[i], -cut), cut)
             for k in range(rank):
                 step[k] = dot(basis[k], error, n_links) - lam_rank * q[k]
-            _curvature(basis, gram, lam_rank, misfit, seen, cut, picked, gathered, hessian)
-            _solve(hessian, lam_rank, step)
-            _combine(basis, step, seen, move)
+            _curvature(basis, gram, misfit, seen, cut, picked, gathered, hessian)
+            solve(hessian, step, rank, lam_rank, 0.0)
+            combine(step, basis, move)
+            for i in range(n_links):
+                move[i] = move[i] if seen[i] else 0.0
             exact = _stays(misfit, move, cut)
             length = 1.0 if exact else _line_search(misfit, move, q, step, lam_rank, cut)
             for k in range(rank):
@@ -68,24 +70,10 @@ def fit_steps(
         costs[t], counts[t] = cost, count
 
 
-@compiled
-def _combine(basis: Array, weights: Array, seen: Mask, out: Array) -> None:
-    """Write ΩP·weights."""
-    for i in range(out.size):
-        out[i] = 0.0
-    for k in range(weights.size):
-        weight, row = weights[k], basis[k]
-        for i in range(out.size):
-            out[i] += weight * row[i]
-    for i in range(out.size):
-        out[i] = out[i] if seen[i] else 0.0
-
-
-@compiled
+@inner
 def _curvature(
     basis: Array,
     gram: Array,
-    lam_rank: float,
     misfit: Array,
     seen: Mask,
     cut: float,
@@ -93,7 +81,7 @@ def _curvature(
     gathered: Array,
     hessian: Array,
 ) -> None:
-    """Write lam_rank·I + Σ ppᵀ over the inliers, from them or the rest, whichever are fewer."""
+    """Write Σ ppᵀ over the inliers, from them or the rest, whichever are fewer."""
     rank, n_links = basis.shape
     inliers = 0
     for i in range(n_links):
@@ -108,25 +96,9 @@ def _curvature(
         for j in range(k + 1):
             part = dot(gathered[k], gathered[j], size)
             hessian[k, j] = part if direct else gram[k, j] - part
-        hessian[k, k] += lam_rank
 
 
-@compiled
-def _solve(lower: Array, floor: float, vector: Array) -> None:
-    """Solve by Cholesky, in place; every pivot is known to be at least ``floor``."""
-    size = vector.size
-    for k in range(size):
-        for j in range(k):
-            lower[k, j] = (lower[k, j] - dot(lower[k], lower[j], j)) / lower[j, j]
-        lower[k, k] = np.sqrt(max(lower[k, k] - dot(lower[k], lower[k], k), floor))
-        vector[k] = (vector[k] - dot(lower[k], vector, k)) / lower[k, k]
-    for k in range(size - 1, -1, -1):
-        value = vector[k] = vector[k] / lower[k, k]
-        for j in range(k):
-            vector[j] -= value * lower[k, j]
-
-
-@compiled
+@inner
 def _stays(misfit: Array, move: Array, cut: float) -> bool:
     crossed = 0
     for i in range(misfit.size):
@@ -135,7 +107,7 @@ def _stays(misfit: Array, move: Array, cut: float) -> bool:
     return crossed == 0
 
 
-@compiled
+@inner
 def _line_search(
     misfit: Array, move: Array, q: Array, step: Array, lam_rank: float, cut: float
 ) -> float:

@@ -2,9 +2,11 @@
 
 import gc
 import hashlib
+import inspect
 import json
 import logging
 import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -57,6 +59,22 @@ def inner(function: Callable[..., Any]) -> Any:
     Without an entry from Python and without reference counts, it compiles and runs faster.
     """
     return linking.helper(function, **_OPTIONS, _nrt=False)
+
+
+def with_fixed_types(kernel: Any) -> Callable[..., Any]:
+    """Return ``kernel`` without numba's check of types, which takes 1 µs for each named tuple.
+
+    Nothing else checks them: every call must have the first one's types and memory layouts.
+    """
+    entry = None if is_jitted(kernel) else kernel
+
+    def call(*args: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = kernel.compile(tuple(map(numba.typeof, args)))
+        return entry(*args)
+
+    return call
 
 
 def _jit(function: Callable[..., Any], **options: Any) -> Any:
@@ -122,9 +140,23 @@ class _Cache(FunctionCache):
 
 
 def _helpers(function: Any) -> str:
-    """Return a digest of the other files whose compiled functions ``function``'s file imports."""
-    imported = (value.py_func for value in function.__globals__.values() if is_jitted(value))
-    files = {helper.__code__.co_filename for helper in imported} - {function.__code__.co_filename}
+    """Return a digest of the other files that ``function`` may be compiled from.
+
+    They hold the compiled functions and named tuples that its file imports, and so on in turn.
+    """
+    files, waiting = {function.__code__.co_filename}, [function.__globals__]
+    while waiting:
+        for value in waiting.pop().values():
+            if is_jitted(value):
+                file, names = value.py_func.__code__.co_filename, value.py_func.__globals__
+            elif isinstance(value, type) and hasattr(value, "_fields"):
+                file, names = inspect.getfile(value), vars(sys.modules[value.__module__])
+            else:
+                continue
+            if file not in files:
+                files.add(file)
+                waiting.append(names)
+    files.remove(function.__code__.co_filename)
     return hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files))).hexdigest()
 
 

@@ -8,18 +8,8 @@ changes. Active routes stay linearly independent on the observed links.
 
 import numpy as np
 
-from srrm._kernels.active_set import (
-    Routes,
-    along,
-    descend,
-    dot,
-    exchange,
-    factor_all,
-    factor_row,
-    limit,
-    remove,
-    substitute,
-)
+from srrm._kernels.active_set import DEPENDENT, descend, exchange, factor_all, limit, remove
+from srrm._kernels.algebra import Routes, along, along_whole, dot, factor_row, substitute
 from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array, Indices, Mask
 
@@ -68,8 +58,7 @@ def fit_steps(
         pool = candidates[t if candidates.shape[0] > 1 else 0]
         _factor_subspace(basis, gram, lam_rank, seen, lower)
         for k in range(rank):
-            projection = dot(across[k], y, n_links)
-            forward[k] = (projection - dot(lower[k], forward, k)) / lower[k, k]
+            substitute(lower, forward, k, dot(across[k], y, n_links))
 
         if design.size:
             _gram_rows(routes, across, seen, flows, counts[t], lower, design)
@@ -128,16 +117,6 @@ def fit_steps(
 
 
 @inner
-def _along_whole(routes: Routes, flow: int, vector: Array) -> float:
-    """The same if `_is_whole`, in a loop that vectorises. One function for both is slower."""
-    starts, _, shares = routes
-    total, start = 0.0, starts[flow]
-    for link in range(starts[flow + 1] - start):
-        total += shares[start + link] * vector[link]
-    return total
-
-
-@inner
 def _is_whole(routes: Routes, n_links: int) -> bool:
     """Say whether every route lists every link, but for a last, empty one."""
     starts = routes[0]
@@ -157,9 +136,7 @@ def _factor_subspace(basis: Array, gram: Array, lam_rank: float, seen: Mask, low
                 for j in range(k + 1):
                     lower[k, j] -= basis[i, k] * basis[i, j]
     for k in range(rank):
-        for j in range(k):
-            lower[k, j] = (lower[k, j] - dot(lower[k], lower[j], j)) / lower[j, j]
-        lower[k, k] = np.sqrt(lam_rank + max(lower[k, k] - dot(lower[k], lower[k], k), 0.0))
+        factor_row(lower, k, lam_rank, 0.0)
 
 
 @inner
@@ -204,7 +181,7 @@ def _extend(
 ) -> bool:
     """Write ``flow``'s row of the factor; return whether it is independent of the active ones."""
     _gram_row(routes, flow, across, seen, flows, size, lower, scatter)
-    return factor_row(lower, across.shape[0] + size)
+    return factor_row(lower, across.shape[0] + size, 0.0, DEPENDENT)
 
 
 @inner
@@ -230,7 +207,7 @@ def _gram_row(
         row[k] = 0.0
     if _is_whole(routes, scatter.size):
         for i in range(size):
-            row[rank + i] = _along_whole(routes, flows[i], scatter)
+            row[rank + i] = along_whole(routes, flows[i], scatter)
         for k in range(rank):
             row[k] = dot(across[k], scatter, scatter.size)
     else:
@@ -292,7 +269,7 @@ def _most_violated(
     whole = _is_whole(routes, error.size)
     for i in range(size):
         flow = pool[i]
-        pull = abs(_along_whole(routes, flow, error) if whole else along(routes, flow, error))
+        pull = abs(along_whole(routes, flow, error) if whole else along(routes, flow, error))
         if pull > bar and not taken[flow]:
             shortlist[listed] = flow
             listed += 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srrm._kernels.active_set import Routes, along
+from srrm._kernels.algebra import Routes, along
 from srrm._kernels.jit import compiled
 from srrm._numerics._types import Array
 

@@ -7,19 +7,8 @@ grows neither with the rank nor with the length of a dense route.
 
 import numpy as np
 
-from srrm._kernels.active_set import (
-    SLACK,
-    Routes,
-    along,
-    descend,
-    dot,
-    exchange,
-    factor_all,
-    factor_row,
-    limit,
-    remove,
-    substitute,
-)
+from srrm._kernels.active_set import DEPENDENT, SLACK, descend, exchange, factor_all, limit, remove
+from srrm._kernels.algebra import Routes, along, dot, factor_row, substitute
 from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array, Indices
 
@@ -209,4 +198,4 @@ def _extend(gram: Array, place: int, flows: Indices, size: int, lower: Array) ->
     for i in range(size):
         lower[size, i] = gram[flows[i]]
     lower[size, size] = gram[place]
-    return factor_row(lower, size)
+    return factor_row(lower, size, 0.0, DEPENDENT)

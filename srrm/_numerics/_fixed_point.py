@@ -36,40 +36,61 @@ def rebalanced(
     return float(np.clip(step * np.clip(factor, 1 / _MOST_CHANGE, _MOST_CHANGE), *limits))
 
 
-def accelerated(
-    mapping: Callable[[Array], tuple[Array, _Point, Array]], state: Array, memory: int = 10
-) -> Iterator[tuple[_Point, Array]]:
-    """Extrapolate from the last few changes, and take a plain step if that did not help.
+def anderson(
+    mapping: Callable[[Array], tuple[Array, _Point]],
+    state: Array,
+    *,
+    memory: int = 10,
+    n_steering: int | None = None,
+    single: bool = False,
+) -> Iterator[_Point]:
+    """Extrapolate from the last ``memory`` changes, and take a plain step if that did not help.
 
-    ``mapping`` returns the change that a plain step makes to a state, and the state's answer
-    and multiplier, which are yielded.
+    ``mapping`` returns the change that a plain step makes to a state, and the state's answer,
+    which is yielded. Only the first ``n_steering`` rows steer; any others are carried along.
+    The history holds differences, which need few digits, so it may be in ``single`` precision.
     """
-    memory = int(np.clip(_MEMORY_BYTES // (2 * state.nbytes), 2, memory))
-    moves, turns = np.zeros((2, memory, state.size))
+    kind, size = np.dtype(np.float32 if single else np.float64), state[:n_steering].size
+    memory = int(np.clip(_MEMORY_BYTES // (2 * state.size * kind.itemsize), 2, memory))
+    moves, turns = np.empty((memory, state.size), kind), np.empty((memory, size), kind)
     gram, overlaps = np.zeros((memory, memory)), np.zeros(memory)
-    change, point, multiplier = mapping(state)
-    stored, energy = 0, np.vdot(change, change)
+    rounding = max(1e-10, float(np.finfo(kind).eps))
+    first, point = mapping(state)
+    energy, stored = np.vdot(first[:n_steering], first[:n_steering]), 0
+    unit = np.sqrt(energy if single and energy else 1.0)  # for single precision's range
+
+    def compact(change: Array) -> Array:
+        flat = change.ravel()
+        return np.multiply(flat, 1 / unit, out=np.empty(flat.size, kind)) if single else flat
+
+    change = compact(first)
     while True:
-        yield point, multiplier
+        yield point
         used = min(stored, memory)
         move, trace = change, np.trace(gram[:used, :used])
         if trace > 0:
             # In a steady drift the turns are rounding error: the energy keeps the leap bounded.
-            system = gram[:used, :used] + (1e-10 * trace + 1e-8 * energy) * np.eye(used)
-            move = (np.linalg.solve(system, overlaps[:used]) @ moves[:used]).reshape(state.shape)
+            ridge = rounding * trace + 1e-8 * energy / unit**2
+            mix = np.linalg.solve(gram[:used, :used] + ridge * np.eye(used), overlaps[:used])
+            move = mix.astype(kind) @ moves[:used]
             np.subtract(change, move, out=move)
-        trial = state + move
-        new_change, new_point, new_multiplier = mapping(trial)
-        new_energy = np.vdot(new_change, new_change)
+        if single:
+            trial = np.multiply(move.reshape(state.shape), unit, dtype=np.float64)
+            trial += state
+        else:
+            trial = state + move.reshape(state.shape)
+        new, new_point = mapping(trial)
+        new_energy = np.vdot(new[:n_steering], new[:n_steering])
         if trace > 0 and new_energy > energy:
             stored = 0
             continue
-        slot, used = stored % memory, min(stored + 1, memory)
-        np.subtract(new_change, change, out=turns[slot].reshape(state.shape))
-        np.add(move.ravel(), turns[slot], out=moves[slot])
+        slot, used, new = stored % memory, min(stored + 1, memory), compact(new)
+        np.subtract(new, change, out=moves[slot])
+        turns[slot] = moves[slot, :size]
+        moves[slot] += move
         gram[slot, :used] = gram[:used, slot] = turns[:used] @ turns[slot]
         # The change has moved by the last turn, so its overlaps need no pass over the others.
         overlaps[:used] += gram[slot, :used]
-        overlaps[slot] = turns[slot] @ new_change.ravel()
-        state, change, point, multiplier = trial, new_change, new_point, new_multiplier
-        stored, energy = stored + 1, new_energy
+        overlaps[slot] = turns[slot] @ new[:size]
+        state, change, point, energy = trial, new, new_point, new_energy
+        stored += 1

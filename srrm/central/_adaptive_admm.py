@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srrm._numerics._fixed_point import accelerated, rebalanced, rounds
+from srrm._numerics._fixed_point import anderson, rebalanced, rounds
 from srrm._numerics._linalg import spectral_norm
 from srrm._numerics._loop import Iterate
 from srrm._numerics._model import Model
@@ -19,7 +19,7 @@ def steps(problem: Model, low_rank: Array, sparse: Array) -> Iterator[Iterate]:
     step = float(np.sqrt(1 + np.linalg.norm(problem.loads) / problem.lam_rank))
     for length in rounds():
         mapping = splitting(problem, step)
-        iterates = accelerated(mapping, mapping.state(low_rank, sparse, multiplier))
+        iterates = anderson(mapping, mapping.state(low_rank, sparse, multiplier))
         for _ in range(length):
             point, new_multiplier = next(iterates)
             yield point

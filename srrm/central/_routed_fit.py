@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, issparse
 
 from srrm._kernels import lasso, screening
-from srrm._kernels.active_set import Routes
+from srrm._kernels.algebra import Routes
 from srrm._kernels.jit import in_parallel
 from srrm._numerics._linalg import by_columns, dense
 from srrm._numerics._loop import Iterate

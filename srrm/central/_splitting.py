@@ -27,7 +27,7 @@ class Splitting(ABC):
         """Return the point that the map fixes, if these are optimal."""
 
     @abstractmethod
-    def __call__(self, state: Array) -> tuple[Array, Iterate, Array]:
+    def __call__(self, state: Array) -> tuple[Array, tuple[Iterate, Array]]:
         """Return the map's change to ``state``, the answer there, and the multiplier."""
 
 
@@ -42,7 +42,7 @@ class _Direct(Splitting):
     def state(self, low_rank: Array, sparse: Array, multiplier: Array) -> Array:
         return low_rank + self.step * multiplier
 
-    def __call__(self, state: Array) -> tuple[Array, Iterate, Array]:
+    def __call__(self, state: Array) -> tuple[Array, tuple[Iterate, Array]]:
         problem, step = self.problem, self.step
         left, right = shrink_singular_values(state, step * problem.lam_rank)
         low_rank = left @ right.T
@@ -61,7 +61,7 @@ class _Direct(Splitting):
         def best_sparse() -> Array:
             return problem.prox_sparse(problem.masked(problem.loads - low_rank), 1)
 
-        return change, Iterate(left, right, best_sparse), multiplier
+        return change, (Iterate(left, right, best_sparse), multiplier)
 
 
 class _Routed(Splitting):
@@ -90,7 +90,7 @@ class _Routed(Splitting):
             [x / root + root * pull for x, pull, root in zip(parts, pulls, self.roots, strict=True)]
         )
 
-    def __call__(self, state: Array) -> tuple[Array, Iterate, Array]:
+    def __call__(self, state: Array) -> tuple[Array, tuple[Iterate, Array]]:
         problem, steps = self.problem, self.steps
         points = [r * z for r, z in zip(self.roots, np.split(state, self.cuts), strict=True)]
         left, right = shrink_singular_values(points[0], steps[0] * problem.lam_rank)
@@ -105,7 +105,7 @@ class _Routed(Splitting):
         change = np.vstack(
             [r * pull - z / r for r, pull, z in zip(self.roots, pulls, points, strict=True)]
         )
-        return change, Iterate(left, right, parts[2]), multiplier
+        return change, (Iterate(left, right, parts[2]), multiplier)
 
 
 def _coupling_solver(problem: Model, shift: float, weight: float) -> Callable[[Array], Array]:

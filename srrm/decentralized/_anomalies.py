@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from srrm._kernels.algebra import factor_each
 from srrm._numerics._linalg import by_columns
 from srrm._numerics._sparsity import Sparsity
 from srrm._numerics._types import Array
@@ -97,8 +98,9 @@ class SharedAnomalies(NoAnomalies):
         if observed is None:
             self._solver = np.linalg.inv(identity + coupling)[None]
         else:
-            self._solver = coupling[..., None] * observed * observed[:, None] + identity[..., None]
-            _kernels.cholesky(self._solver)
+            grams = np.ascontiguousarray(coupling[..., None] * observed * observed[:, None])
+            self._solver = np.zeros(grams.shape)
+            factor_each(grams, 1.0, 0.0, self._solver, inverted=True)
 
     def restore(self, state: Mapping[str, Any], prefix: str = "") -> None:
         super().restore(state, prefix)

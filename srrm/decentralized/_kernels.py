@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from srrm._kernels.algebra import dot, dots, factor_each, solve_each
 from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array
 
@@ -36,68 +37,12 @@ def _add_product(out: Array, sign: float, weights: Array, rows: Array) -> None:
 
 
 @inner
-def _dots(out: Array, rows: Array, count: int, vector: Array) -> None:
-    """Set ``out[:count]`` to ``rows[:count] @ vector``, three rows at a time."""
-    for i in range(0, count, 3):
-        j, k = min(i + 1, count - 1), min(i + 2, count - 1)
-        a, b, c = rows[i], rows[j], rows[k]
-        first = second = third = 0.0
-        for t in range(vector.size):
-            first += a[t] * vector[t]
-            second += b[t] * vector[t]
-            third += c[t] * vector[t]
-        out[k], out[j], out[i] = third, second, first
-
-
-@compiled
-def cholesky(grams: Array) -> None:
-    """Factor each ``grams[:, :, t]`` in its lower triangle, inverting the diagonal."""
-    size, _, n_bins = grams.shape
-    for i in range(size):
-        for j in range(i + 1):
-            for k in range(j):
-                for t in range(n_bins):
-                    grams[i, j, t] -= grams[i, k, t] * grams[j, k, t]
-            if i == j:
-                for t in range(n_bins):
-                    grams[i, i, t] = 1 / np.sqrt(grams[i, i, t])
-            else:
-                for t in range(n_bins):
-                    grams[i, j, t] *= grams[j, j, t]
-
-
-@inner
-def _substitute(factors: Array, values: Array) -> None:
-    """Solve, in place, for each column of ``values`` with its factor from `cholesky`."""
-    size, n_bins = values.shape
-    for i in range(size):
-        row = values[i]
-        for k in range(i):
-            factor, known = factors[i, k], values[k]
-            for t in range(n_bins):
-                row[t] -= factor[t] * known[t]
-        for t in range(n_bins):
-            row[t] *= factors[i, i, t]
-    for i in range(size - 1, -1, -1):
-        row = values[i]
-        for k in range(i + 1, size):
-            factor, known = factors[k, i], values[k]
-            for t in range(n_bins):
-                row[t] -= factor[t] * known[t]
-        for t in range(n_bins):
-            row[t] *= factors[i, i, t]
-
-
-@inner
 def _shrink(row: Array, cell_cut: float, row_cut: float) -> None:
     """Apply the penalty's prox, equation (15), to one row."""
     for t in range(row.size):
         row[t] -= min(max(row[t], -cell_cut), cell_cut)
     if row_cut > 0:
-        energy = 0.0
-        for t in range(row.size):
-            energy += row[t] * row[t]
-        kept = 1 - row_cut / max(np.sqrt(energy), row_cut)
+        kept = 1 - row_cut / max(np.sqrt(dot(row, row, row.size)), row_cut)
         for t in range(row.size):
             row[t] *= kept
 
@@ -142,14 +87,15 @@ def fit_right(
             for row in range(n_rows):
                 products[j, row] = columns[i, row] * columns[j, row]
         _add_product(grams[i][: i + 1], 1.0, products, weights)
-    cholesky(grams)
+    lower = np.empty(grams.shape)
+    factor_each(grams, 0.0, 0.0, lower, True)
     if observed.size:
-        _substitute(grams, pull)
+        solve_each(lower, pull, True)
         return pull
     inverse, right = np.zeros((rank, rank)), np.zeros((rank, n_bins))
     for i in range(rank):
         inverse[i, i] = 1.0
-    _substitute(grams, inverse)
+    solve_each(lower, inverse, True)
     _add_product(right, 1.0, inverse, pull)
     return right
 
@@ -166,16 +112,17 @@ def fit_left(cleaned: Array, observed: Array, right: Array, ridge: float, left: 
                 for t in range(n_bins):
                     seen[t] = observed[row, t] * right[i, t]
             if observed.size or row == 0:
-                _dots(sums, right, i + 1, seen if observed.size else right[i])
+                dots(right, i + 1, seen if observed.size else right[i], sums)
                 sums[i] += ridge
             for j in range(i + 1):
                 grams[i, j, row] = sums[j]
     for row in range(n_rows):
-        _dots(sums, right, rank, cleaned[row])
+        dots(right, rank, cleaned[row], sums)
         for i in range(rank):
             moments[i, row] = sums[i]
-    cholesky(grams)
-    _substitute(grams, moments)
+    lower = np.empty(grams.shape)
+    factor_each(grams, 0.0, 0.0, lower, True)
+    solve_each(lower, moments, True)
     for row in range(n_rows):
         for i in range(rank):
             left[row, i] = moments[i, row]
@@ -223,7 +170,7 @@ def fit_links(
     """Take [S4], by way of its residual P_Ω(Y_n − L_nQ_nᵀ − R_nB_n). Sets the last two arrays.
 
     A_n is ``copies[:, slot]``, and ``gram`` is R_nR_nᵀ. ``solver`` has each bin's factor from
-    `cholesky`; with every cell known, ``solver[0]`` is the inverse of their one system.
+    `factor_each`; with every cell known, ``solver[0]`` is the inverse of their one system.
     """
     (n_rows, n_bins), (starts, links, shares) = loads.shape, columns
     residual = np.empty((n_rows, n_bins))
@@ -244,7 +191,7 @@ def fit_links(
         for i in range(n_rows):
             for t in range(n_bins):
                 residual[i, t] *= observed[i, t]
-        _substitute(solver, residual)
+        solve_each(solver, residual, True)
         for i in range(n_rows):
             for t in range(n_bins):
                 offset[i, t] += residual[i, t] / c

@@ -1,2 +1,2 @@
-from ._tracker import Estimate as Estimate
+from ._estimate import Estimate as Estimate
 from ._tracker import Tracker as Tracker

@@ -1,51 +1,90 @@
 """Algorithms 2 and 3 of Mardani, Mateos and Giannakis, *Dynamic Anomalography*."""
 
+import math
 import os
-from dataclasses import dataclass
+import warnings
 from typing import Any, Self
 
 import numpy as np
 from scipy.sparse import csc_array, eye_array
 
-from srrm._kernels.lasso import fit_steps
+from srrm._display._summary import summary
+from srrm._kernels import lasso
+from srrm._kernels.jit import with_fixed_types
 from srrm._numerics._linalg import by_columns
 from srrm._numerics._types import Array, Matrix, Seed
 from srrm._userdata import _checkpoint, _checks
-from srrm.online import _kernels
+from srrm.online import _kernels, _step
 from srrm.online._balance import rebalance
-from srrm.online._kernels import learn, prepare
+from srrm.online._estimate import Estimate
+from srrm.online._state import RLS, Flows, Settings, new_buffers, new_state, packed, unpack
 from srrm.online._ties import split_evenly
 
 _METHODS = ("rls", "sgd", "nesterov")
-_STATE = ("numbers", "planes", "grams", "clocks", "caution")
 _PROHIBITIVE = 1e300  # a lam_sparse that no flow can pay
 
-
-@dataclass(slots=True, eq=False)
-class Estimate:
-    """One sample's nominal loads (links), anomalies (flows) and cost.
-
-    For a block, each gains a last axis of samples. ``cost`` is the sample's term of (8),
-    with the P that the sample met.
-    """
-
-    low_rank: Array
-    sparse: Array
-    cost: Any
+# The tracker itself makes every array that these are given.
+_pose = with_fixed_types(_step.pose)
+_fit = with_fixed_types(lasso.fit_steps)
+_take_answer = with_fixed_types(_step.take_answer)
+_algorithm_2 = with_fixed_types(_kernels.algorithm_2)
+_by_rank_one = with_fixed_types(_kernels.algorithm_2_by_rank_one)
+_algorithm_3 = with_fixed_types(_kernels.algorithm_3)
 
 
 class Tracker:
     """Split link loads into nominal traffic and flow anomalies, one sample at a time.
 
-    ``routing`` is links × flows, dense or sparse, or None for the identity. ``rank``
-    bounds the rank of the nominal traffic. Weights left out follow the noise in the data.
-    ``forgetting`` is β of (8): about 1 / (1 − β) samples are remembered. ``method`` is
-    "rls" (Algorithm 2), or "sgd" or "nesterov" (Algorithm 3). ``seed`` draws P[0].
+    This is Algorithm 2 or 3 of Mardani, Mateos and Giannakis, *Dynamic Anomalography*. The
+    tracker keeps a subspace P of nominal traffic. For each sample y it solves the paper's (9),
 
-    Three options go beyond the paper. The first ``learn_first`` samples only teach the
-    subspace, and have no anomalies. ``split_ties`` shares an anomaly evenly among flows
-    that cross the same observed links. ``rebalance_every`` so many samples, Algorithm 2's
-    factors are rescaled to equal size; 0 is never.
+        minimise over q and a:  ½‖Ω(y − Pq − Ra)‖² + ½·lam_rank·‖q‖² + lam_sparse·‖a‖₁,
+
+    where R is the routing and Ω keeps the observed links. It then moves P towards the minimum
+    of (12), the fit to all past samples. Allow it 300 samples of warm-up.
+
+    Parameters
+    ----------
+    routing : array or sparse matrix of shape (n_links, n_flows), or None
+        The share of each flow that crosses each link. None makes each link its own flow.
+    rank : int, default 5
+        The number of columns of P, which bounds the rank of the nominal traffic.
+    lam_rank : float, optional
+        The weight λ_* of (8), in the units of the loads. By default it follows the noise.
+    lam_sparse : float, optional
+        The weight λ_1 of (8). A larger one gives fewer anomalies. By default it follows the
+        noise, and rises for flows that are often flagged.
+    forgetting : float, default 0.99
+        β of (8), above 0 and at most 1. About 1 / (1 − β) samples are remembered.
+    method : {"rls", "sgd", "nesterov"}, default "rls"
+        How P is updated: by recursive least squares (Algorithm 2), or by a gradient step
+        without or with momentum (Algorithm 3).
+    seed : int or numpy.random.Generator, default 0
+        Draws the first P.
+    learn_first : int, default 0
+        The number of first samples that only teach P, and have no anomalies. This option and
+        the next two are ours, not the paper's.
+    split_ties : bool, default False
+        Whether to share an anomaly evenly among flows that cross the same observed links.
+    rebalance_every : int, default 0
+        After every so many samples, P and the past q are rescaled to equal size. 0 is never.
+        Any other value needs ``method="rls"``.
+
+    Raises
+    ------
+    ValueError
+        If an option is out of its range, or the routing is not a matrix of finite numbers.
+
+    Examples
+    --------
+    >>> import numpy as np, srrm
+    >>> usual = np.array([1.0, 2.0, 3.0, 4.0])
+    >>> tracker = srrm.Tracker(None, rank=1, lam_rank=0.1, lam_sparse=0.5)
+    >>> _ = tracker.update(np.outer(usual, np.ones(300)))
+    >>> np.flatnonzero(tracker.update([1, 2, 13, 4]).sparse).tolist()
+    [2]
+    >>> tracker
+    Tracker(n_links=4, n_flows=4, rank=1, method='rls', n_samples=301)
     """
 
     def __init__(
@@ -76,37 +115,71 @@ class Tracker:
         self._split_ties = bool(split_ties)
         self._n_learnt = 0  # samples that were not blank
         self._energy = np.zeros((self._rank, self._rank))  # QᵀQ, kept only for rebalancing
-        self._numbers = np.zeros(_kernels.K + 1)
-        self._numbers[: _kernels.ROUTE] = (
-            0 if lam_rank is None else _checks.positive("lam_rank", lam_rank),
-            0 if lam_sparse is None else _checks.positive("lam_sparse", lam_sparse),
-            forgetting,
+        self._settings = Settings(
+            0.0 if lam_rank is None else float(_checks.positive("lam_rank", lam_rank)),
+            0.0 if lam_sparse is None else float(_checks.positive("lam_sparse", lam_sparse)),
+            float(forgetting),
             _METHODS.index(method),
+            route=0.0,
         )
         self._seed = int(np.random.default_rng(seed).integers(2**53))
         self._n_samples = 0
         self._shape = (0, 0)  # links and flows; the identity's come with the first sample
         self._metadata: dict[str, Any] = {}  # a caller's own JSON, kept in checkpoints
+        self._state = new_state(self._rank, 0, self._seed)
         if routing is not None:
             self._set_routing(_checks.as_routing(routing))
 
+    def __repr__(self) -> str:
+        sizes = dict(zip(("n_links", "n_flows"), self._shape, strict=True))
+        known, method = sizes if self._shape[0] else {}, _METHODS[self._settings.method]
+        return summary(self, **known, rank=self._rank, method=method, n_samples=self._n_samples)
+
     @property
     def n_samples(self) -> int:
-        """How many samples were fed."""
+        """The number of samples taken so far, including blank ones."""
         return self._n_samples
 
     @property
     def subspace(self) -> Array:
-        """A copy of P, links × rank. It is zero until a sample has a non-zero load."""
-        if not self._shape[0]:
-            return np.zeros((0, self._rank))
-        return self._planes[_kernels.BASIS].T.copy()
+        """A copy of P, of shape (n_links, rank). It is zero until a load has been non-zero."""
+        return self._state.basis.T.copy()
 
     def update(self, y: Any, routing: Any = None) -> Estimate:
-        """Take a sample (links), or a block of them (links × samples), with NaN where missing.
+        """Take one sample of link loads, or a block of samples in their order.
 
-        A ``routing`` holds from this sample on. Bad input raises a ValueError and leaves
-        the tracker as it was.
+        Parameters
+        ----------
+        y : array of shape (n_links,) or (n_links, n_samples)
+            The loads, with NaN where one is missing. A sample of only zeros and NaN is counted,
+            but teaches nothing.
+        routing : array or sparse matrix of shape (n_links, n_flows), optional
+            A new routing, which holds from this sample on. By default the last one stays.
+
+        Returns
+        -------
+        Estimate
+            The nominal loads ``low_rank``, the anomalies ``sparse`` and the ``cost``.
+
+        Raises
+        ------
+        ValueError
+            If a shape does not fit, or a load is not a number, or is beyond 1e60 in size. The
+            tracker is then as it was before the call.
+
+        Warns
+        -----
+        RuntimeWarning
+            If loads far too large for the weights made the tracker start again.
+
+        Examples
+        --------
+        >>> import numpy as np, srrm
+        >>> tracker = srrm.Tracker([[1, 0, 1], [0, 1, 1]])  # two links, three flows
+        >>> tracker.update([5.0, np.nan]).low_rank.shape
+        (2,)
+        >>> tracker.update(np.ones((2, 10))).sparse.shape
+        (3, 10)
         """
         n_links, n_flows = self._shape
         plain = type(y) is np.ndarray and y.dtype == np.float64 and y.shape == (n_links,)
@@ -121,18 +194,36 @@ class Tracker:
         return Estimate(low_rank.T, sparse.T, costs)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a checkpoint, atomically. A tracker loaded from it continues bit for bit."""
+        """Write a checkpoint, from which `load` continues bit for bit.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that is there is replaced whole, or not at all.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+
+        Examples
+        --------
+        >>> import srrm
+        >>> srrm.Tracker(None, rank=2).save("tracker.ckpt")
+        >>> srrm.Tracker.load("tracker.ckpt")
+        Tracker(rank=2, method='rls', n_samples=0)
+        """
         content = {
             "rank": self._rank,
             "seed": self._seed,
             "n_samples": self._n_samples,
             "shape": self._shape,
             "metadata": self._metadata,
-            "numbers": self._numbers.tolist(),
+            "numbers": [*map(float, self._settings), *self._state.numbers.tolist()],
         }
         if self._shape[0]:
-            content["routes"] = [part.tolist() for part in (*self._routes[:2], self._shares)]
-            content |= {name: getattr(self, f"_{name}").tolist() for name in _STATE}
+            content["routes"] = [part.tolist() for part in self._flows[:3]]
+            content |= packed(self._state) | {"caution": self._flows.caution.tolist()}
         options = {
             "learn_first": self._learn_first,
             "split_ties": self._split_ties,
@@ -146,7 +237,34 @@ class Tracker:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read a checkpoint. A damaged, foreign or newer file raises a ValueError."""
+        """Read a checkpoint that `save` wrote.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to read.
+
+        Returns
+        -------
+        Tracker
+            The tracker as it was saved, with its routing and options.
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged, is not a tracker's, or comes from a newer srrm.
+        OSError
+            If the file cannot be read.
+
+        Examples
+        --------
+        >>> import srrm
+        >>> tracker = srrm.Tracker(None)
+        >>> _ = tracker.update([1, 2, 3])
+        >>> tracker.save("tracker.ckpt")
+        >>> srrm.Tracker.load("tracker.ckpt").n_samples
+        1
+        """
         content = _checkpoint.read(path)
         try:
             self = cls(None, rank=content["rank"], **dict(content).get("options", {}))
@@ -155,46 +273,87 @@ class Tracker:
                 self._energy[...] = np.reshape(content["energy"], self._energy.shape)
             self._seed, self._metadata = int(content["seed"]), dict(content["metadata"])
             self._n_samples = _checks.count("n_samples", content["n_samples"], 0)
+            numbers = np.reshape(content["numbers"], 9).astype(float).tolist()
+            lam_rank, lam_sparse, forgetting, method, route = numbers[:5]
+            method = range(len(_METHODS)).index(method)
+            self._settings = Settings(lam_rank, lam_sparse, forgetting, method, route)
             if content["shape"][0]:
                 routing = csc_array(tuple(content["routes"][::-1]), shape=tuple(content["shape"]))
                 routing.check_format(full_check=True)  # kernels do not check their indices
-                self._set_routing(routing)
-            for name in _STATE if self._shape[0] else _STATE[:1]:
-                array = getattr(self, f"_{name}")
-                array[...] = np.reshape(content[name], array.shape)
-            if self._shape[0]:
-                self._set_routing(routing)  # again, with each flow's caution
+                caution = np.reshape(content["caution"], routing.shape[1]).astype(float)
+                self._set_routing(routing, caution)
+                unpack(content, self._state)
+                self._state.numbers[:] = numbers[5:]
         except (KeyError, IndexError, TypeError, ValueError) as error:
             raise _checkpoint.damaged(path) from error
         return self
 
     def _step(self, y: Array, low_rank: Array, sparse: Array) -> float:
         # A copy, so that views and read-only arrays need no kernels of their own.
-        self._y[:] = y
-        lam_rank, lam_sparse = prepare(*self._to_prepare)
-        if lam_rank < 0:
-            _check_range(y)
-        cost = 0.0
-        if lam_rank > 0:
-            if self._n_learnt < self._learn_first:
-                lam_sparse = _PROHIBITIVE
-            fit_steps(*self._to_fit, lam_rank, lam_sparse, *self._from_fit)
-            cost = learn(*self._to_learn, lam_rank, low_rank, sparse)
-            self._n_learnt += 1
-            if self._split_ties:
-                split_evenly(self._y, *self._routes[:2], self._shares, sparse)
-            if self._rebalance_every:
-                self._keep_balance(lam_rank)
+        self._sample.y[:] = y
+        cost = self._fit_and_learn(low_rank, sparse)
         self._n_samples += 1
+        return self._start_again(low_rank, sparse) if math.isnan(cost) else cost
+
+    def _fit_and_learn(self, low_rank: Array, sparse: Array) -> float:
+        """Take the sample, and return its cost, or NaN if rounding error has taken over."""
+        lam_rank, lam_sparse = _pose(*self._to_pose)
+        if lam_rank <= 0:
+            if lam_rank < 0:
+                _check_range(self._sample.y)
+            return 0.0
+        if self._n_learnt < self._learn_first:
+            lam_sparse = _PROHIBITIVE
+        if not _fit(*self._to_fit, lam_rank, lam_sparse, *self._from_fit):
+            return math.nan
+        cost: float = _take_answer(*self._to_take, lam_rank, sparse)
+        learn = _by_rank_one if self._factored else _algorithm_2
+        if self._settings.method != RLS:
+            learn = _algorithm_3
+        if not (
+            cost < math.inf and learn(self._state, self._settings, self._sample, lam_rank, low_rank)
+        ):
+            return math.nan
+        self._n_learnt += 1
+        if self._split_ties:
+            split_evenly(self._sample.y, *self._flows[:3], sparse)
+        if self._rebalance_every:
+            self._keep_balance(lam_rank)
         return cost
 
+    def _start_again(self, low_rank: Array, sparse: Array) -> float:
+        """Take the sample as a new tracker would, or skip it if that fails too.
+
+        A huge load leaves its rounding error in q and so in P, or is itself learnt. Once PᵀP is
+        1e16 times lam_rank, the ridge no longer steadies (9), and errors grow until they overflow.
+        """
+        self._forget(low_rank, sparse)
+        cost = self._fit_and_learn(low_rank, sparse)
+        if skipped := math.isnan(cost):
+            self._forget(low_rank, sparse)
+        warnings.warn(
+            f"Rounding error swamped the tracker at sample {self._n_samples - 1}, so it "
+            f"{'skipped that sample and ' if skipped else ''}started again, with a new warm-up. "
+            "That load or an earlier one was far too large for the weights. Use NaN for such "
+            "readings, or give weights in the units of the loads.",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+        return 0.0 if skipped else cost
+
+    def _forget(self, *outputs: Array) -> None:
+        for array in (*self._state[1:], self._answer.counts, self._energy, *outputs):
+            array.fill(0)
+        self._flows.caution.fill(1)
+        self._flows.scaled[:] = self._flows.shares
+        self._n_learnt = 0
+
     def _keep_balance(self, lam_rank: float) -> None:
-        forgetting = self._numbers[_kernels.FORGETTING]
+        forgetting, q = self._settings.forgetting, self._answer.weights
         self._energy *= forgetting
-        self._energy += self._q.T * self._q
+        self._energy += q.T * q
         if self._n_learnt % self._rebalance_every == 0:
-            factored = forgetting == 1 and self._numbers[_kernels.LAM_RANK] > 0
-            rebalance(self._planes, self._grams, self._energy, lam_rank, factored)
+            rebalance(self._state, self._energy, lam_rank, self._factored)
 
     def _admit(self, y: Any, routing: Any) -> Array:
         """Check a call in full, and only then take its routing."""
@@ -219,52 +378,40 @@ class Tracker:
             self._set_routing(eye_array(len(loads)) if matrix is None else matrix)
         return loads
 
-    def _set_routing(self, routing: Matrix) -> None:
-        if not self._shape[0]:
-            self._allocate(*map(int, routing.shape))
-        starts, links, self._shares = by_columns(routing)
-        # Dividing a flow's route by its caution multiplies its lam_sparse by as much.
-        caution = np.repeat(self._caution, np.diff(starts).astype(np.int64))
-        self._routes = (starts, links, self._shares / caution)
-        route = np.linalg.norm(self._shares) / np.sqrt(self._shape[1])
-        self._numbers[_kernels.ROUTE] = route or 1.0
+    def _set_routing(self, routing: Matrix, caution: Array | None = None) -> None:
+        n_links, n_flows = map(int, routing.shape)
+        if self._shape[0]:
+            caution = self._flows.caution
+        else:
+            self._shape = (n_links, n_flows)
+            self._state = new_state(self._rank, n_links, self._seed)
+            self._question, self._answer, self._sample = new_buffers(self._rank, n_links, n_flows)
+        caution = np.ones(n_flows) if caution is None else caution
+        starts, links, shares = by_columns(routing)
+        scaled = shares / np.repeat(caution, np.diff(starts).astype(np.int64))
+        self._flows: Flows = Flows(starts, links, shares, scaled, caution)
+        route = float(np.linalg.norm(shares) / np.sqrt(n_flows))
+        self._settings = self._settings._replace(route=route or 1.0)
         self._bind()
 
-    def _allocate(self, n_links: int, n_flows: int) -> None:
-        self._shape, rank = (n_links, n_flows), self._rank
-        self._planes = np.zeros((4, rank, n_links))
-        self._planes[_kernels.START] = np.random.default_rng(self._seed).normal(
-            size=(rank, n_links)
-        )
-        self._grams = np.zeros((2, rank, rank, n_links))  # each G_l, and the factor of H_l
-        self._clocks = np.zeros((2, n_links), np.int64)
-        self._caution = np.ones(n_flows)
-
     def _bind(self) -> None:
-        """Gather the kernels' arguments once, so that a sample costs three bare calls."""
-        (n_links, n_flows), rank = self._shape, self._rank
-        # Active routes are independent, so there are at most n_links; the rest is for rounding.
-        room = min(n_flows, 2 * n_links)
-        self._y = np.zeros(n_links)
-        loads, trusted = np.zeros((1, n_links)), np.zeros((1, n_links), np.bool_)
-        basis, gram = np.zeros((n_links, rank)), np.zeros((rank, rank))
-        active, values = np.zeros((1, room), np.uint32), np.zeros((1, room))
-        self._q = np.zeros((1, rank))
-        answer = (active, values, np.zeros(1, np.int64), self._q)
-        flows, costs = np.arange(n_flows, dtype=np.uint32)[None], np.zeros(1)
-        state = (self._y, self._numbers, self._planes, self._grams, self._clocks)
-        self._to_prepare = (*state, loads, trusted, basis, gram)
-        self._to_fit = (0, 1, loads, trusted, self._routes, basis, gram)
-        self._from_fit = (flows, *answer, np.zeros((1, n_links)), costs)
-        self._to_learn = (*state, self._routes, self._shares, self._caution, *answer, costs)
+        """Gather the kernels' arguments once, so that a sample costs four bare calls."""
+        (n_links, n_flows), flows, answer = self._shape, self._flows, self._answer
+        state, settings, (loads, trusted, basis, gram) = self._state, self._settings, self._question
+        every_flow, residual = np.arange(n_flows, dtype=np.uint32)[None], np.zeros((1, n_links))
+        self._to_pose = (state, settings, self._sample.y, self._question)
+        self._to_fit = (0, 1, loads, trusted, (*flows[:2], flows.scaled), basis, gram)
+        self._from_fit = (every_flow, *answer[:4], residual, answer.costs)
+        self._to_take = (state.basis, state.numbers, settings, flows, self._sample, answer)
+        self._factored = settings.forgetting == 1 and settings.lam_rank > 0
 
 
 def _check_range(loads: Array) -> None:
-    wild = np.abs(loads) > _kernels.LARGEST
+    wild = np.abs(loads) > _step.LARGEST
     if wild.any():
         place = tuple(np.argwhere(wild)[0])
         sample = f" of sample {place[1]}" if len(place) > 1 else ""
         raise ValueError(
             f"y is {loads[place]:g} at link {place[0]}{sample}, infinite or beyond "
-            f"{_kernels.LARGEST:g}. Use NaN for a missing value."
+            f"{_step.LARGEST:g}. Use NaN for a missing value."
         )

@@ -15,7 +15,7 @@ from srrm.tomography._measurements import Measurements
 from srrm.tomography._posterior import Factors, Posterior, Prior
 from srrm.tomography._saddles import escape
 
-_SOLVERS = {"accelerated": _majorize.accelerated, "plain": _majorize.plain}
+_SOLVERS = {"accelerated": _majorize.with_momentum, "plain": _majorize.plain}
 _CHECK_EVERY = 10
 # lam_sparse over lam_rank, if left out. It suited bursts injected into a day of Abilene.
 _RATIO = 0.1

@@ -43,7 +43,7 @@ def plain(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]
         yield point, problem.cost(point, low_rank + b * c)
 
 
-def accelerated(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]:
+def with_momentum(problem: Posterior, point: Factors) -> Iterator[tuple[Factors, float]]:
     """Remark 3: Nesterov's momentum, on tighter surrogates than (22).
 
     A step that would raise the cost is taken again without momentum. Flows whose B and C

@@ -10,17 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from srrm._numerics._fixed_point import rebalanced, rounds
+from srrm._numerics._fixed_point import anderson, rebalanced, rounds
 from srrm._numerics._linalg import soft_threshold
 from srrm._numerics._loop import Iterate
 from srrm._numerics._types import Array
-from srrm.tomography._anderson import accelerated
 from srrm.tomography._problems import Convex, Exact
 from srrm.tomography._shrink import shrink_within
 
 # A new bound costs a spectral norm, so it is rarer while the gap is far above the tolerance.
 _BOUND_EVERY, _RARER, _FAR = 5, 4, 20
 _ROUNDING = 1e-2  # the error allowed in shrinking, over the size of the last change
+_LARGE = 2**14  # cells of a state whose history outgrows the processor's cache
 
 
 @dataclass
@@ -45,7 +45,8 @@ def steps(
 
     for length in rounds():
         state = mapping.restart(step, low_rank, sparse, multiplier)
-        points = accelerated(mapping, state, mapping.n_shrunk)
+        large = state[: mapping.n_shrunk].size > _LARGE
+        points = anderson(mapping, state, memory=5, n_steering=mapping.n_shrunk, single=large)
         for _ in range(length):
             point, wait = next(points), wait - 1
             if not wait:

@@ -48,14 +48,16 @@ def test_a_full_quota_stops_no_call_and_leaves_no_stale_code(kernel, monkeypatch
 
 
 @pytest.mark.parametrize("tried", [True, False])
-def test_an_edit_to_a_helper_in_another_file_is_noticed(tried, tmp_path, monkeypatch):
+def test_an_edit_to_a_helper_two_files_away_is_noticed(tried, tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(linking, "TRIED", tried and linking.TRIED)
-    (tmp_path / "caller.py").write_text("def call(x):\n    return scale(x)\n")
+    (tmp_path / "caller.py").write_text("def call(x):\n    return relay(x)\n")
+    (tmp_path / "between.py").write_text("def relay(x):\n    return scale(x)\n")
 
     def load(factor):
         (tmp_path / "helper.py").write_text(f"def scale(x):\n    return {factor} * x\n")
         given = {"scale": inner(runpy.run_path(str(tmp_path / "helper.py"))["scale"])}
+        given = {"relay": inner(runpy.run_path(str(tmp_path / "between.py"), given)["relay"])}
         return compiled(runpy.run_path(str(tmp_path / "caller.py"), given, "srrm")["call"])
 
     assert load(2)(1.0) == 2

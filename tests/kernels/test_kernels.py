@@ -54,19 +54,15 @@ def test_threads_do_not_change_the_answer(kind, monkeypatch):
     np.testing.assert_array_equal(*answers)
 
 
-def test_compiled_helpers_that_other_files_use_call_only_their_own_file():
-    """The cache follows one step of imports."""
+def test_kernels_import_their_helpers_by_name():
+    """The cache would not see a helper that is reached through its module."""
     modules = [import_module(found.name) for found in pkgutil.walk_packages(srrm.__path__, "srrm.")]
     kernels = [value.py_func for m in modules for value in vars(m).values() if is_jitted(value)]
     assert kernels
     for kernel in kernels:
         for name in kernel.__code__.co_names:
             used = kernel.__globals__.get(name)
-            if is_jitted(used):
-                beside = [v.py_func for v in used.py_func.__globals__.values() if is_jitted(v)]
-                homes = {function.__module__ for function in beside}
-                assert used.py_func.__module__ == kernel.__module__ or len(homes) == 1, name
-            elif isinstance(used, type(sys)):
+            if isinstance(used, type(sys)):
                 assert not used.__name__.startswith("srrm"), (kernel, name)
 
 

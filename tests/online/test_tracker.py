@@ -1,3 +1,6 @@
+import copy
+import pickle
+import re
 from pathlib import Path
 
 import cvxpy as cp
@@ -29,7 +32,7 @@ def assert_tracks(found, unit=1):
 @pytest.mark.parametrize("forgetting", [0.95, 1])
 def test_steps_are_algorithm_2(forgetting):
     tracker = Tracker(R, forgetting=forgetting, **FIXED)
-    start = tracker._planes[0].T * np.sqrt(np.sqrt(np.nanmean(GAPPY[:, 0] ** 2)) / 10)
+    start = tracker._state.start.T * np.sqrt(np.sqrt(np.nanmean(GAPPY[:, 0] ** 2)) / 10)
     p, grams, moments, memory = start, np.zeros((52, 5, 5)), 0.36 * start, 0
     for t, sample in enumerate(GAPPY.T[:40]):
         routing = R if t < 20 else R[:, ::-1]
@@ -55,7 +58,7 @@ def test_steps_are_algorithm_2(forgetting):
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_steps_are_algorithm_3(method):
     tracker = Tracker(R, forgetting=1, method=method, **FIXED)
-    p = ahead = tracker._planes[0].T * np.sqrt(np.sqrt(np.mean(Y[:, 0] ** 2)) / 10)
+    p = ahead = tracker._state.start.T * np.sqrt(np.sqrt(np.mean(Y[:, 0] ** 2)) / 10)
     mu, k = 0.36, 1
     for t, y in enumerate(Y.T[:20], 1):
         target = y - R @ tracker.update(y).sparse
@@ -130,6 +133,56 @@ def test_recovers_from(fault):
     else:
         loads[3, 300:1500] = 0
     assert_tracks(Tracker(R).update(loads))
+
+
+@pytest.mark.filterwarnings("ignore:Rounding error swamped")
+@pytest.mark.parametrize("spike", [1e9, 1e15, 1e30, 1e59])
+@pytest.mark.parametrize("when", [[0], [40], slice(40, 60)])
+@pytest.mark.parametrize(
+    "options",
+    [
+        FIXED,
+        {**FIXED, "forgetting": 1},
+        {**FIXED, "forgetting": 1, "learn_first": 2},
+        {"learn_first": 2, "rebalance_every": 1},
+        {"method": "nesterov"},
+    ],
+)
+def test_answers_and_state_stay_finite_after_spikes(tmp_path, options, when, spike):
+    loads, tracker = GAPPY[:, :100].copy(), Tracker(R, **options)
+    loads[3, when] = spike
+    found = tracker.update(loads)
+    assert np.isfinite(np.vstack([found.low_rank, found.sparse, found.cost])).all()
+    tracker.save(tmp_path / "state")  # which refuses NaN
+    assert_array_equal(Tracker.load(tmp_path / "state").subspace, tracker.subspace)
+
+
+def test_a_swamped_tracker_says_so_and_continues_as_a_new_one():
+    options = {**FIXED, "forgetting": 1, "learn_first": 2}
+    loads, tracker = Y[:, :200].copy(), Tracker(R, **options)
+    loads[3, 0] = 1e59
+    with pytest.warns(RuntimeWarning, match="started again") as caught:
+        found = tracker.update(loads)
+    sample = int(re.search(r"at sample (\d+)", str(caught[-1].message))[1])
+    assert sample < 100
+    fresh = Tracker(R, **options).update(loads[:, sample:])
+    assert_array_equal(found.low_rank[:, sample:], fresh.low_rank)
+    assert tracker.n_samples == 200
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_a_copy_continues_on_its_own(clone):
+    tracker = Tracker(R)
+    tracker.update(GAPPY[:, :20])
+    other = clone(tracker)
+    assert_array_equal(other.update(GAPPY).sparse, tracker.update(GAPPY).sparse)
+
+
+def test_reprs():
+    tracker = Tracker(R, method="sgd")
+    shown = "Estimate(low_rank=<52>, sparse=<210>, nonzeros=0, cost=0)"
+    assert repr(tracker.update(np.zeros(52))) == shown
+    assert repr(tracker) == "Tracker(n_links=52, n_flows=210, rank=5, method='sgd', n_samples=1)"
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -9,7 +9,7 @@ from srrm.datasets import bursty_anomalies
 from srrm.metrics import relative_error
 from srrm.result import ConvergenceWarning
 from srrm.tomography import Correlations, bayesian, estimate, learn_correlations
-from srrm.tomography._majorize import accelerated, plain
+from srrm.tomography._majorize import plain, with_momentum
 from srrm.tomography._measurements import Measurements
 from srrm.tomography._posterior import Factors, Posterior
 
@@ -45,7 +45,7 @@ def printed_cost(data, priors, factors, lam_rank, lam_sparse):
     return cost / 2
 
 
-@pytest.mark.parametrize("method", [plain, accelerated])
+@pytest.mark.parametrize("method", [plain, with_momentum])
 def test_blocks_that_differ_only_in_scale_share_a_basis_and_keep_the_printed_cost(method):
     rng, (data, _, _) = np.random.default_rng(0), case(0)
     lags = rng.uniform(0.01, 2, (F, 1)) * 0.6 ** np.arange(T)
@@ -57,7 +57,7 @@ def test_blocks_that_differ_only_in_scale_share_a_basis_and_keep_the_printed_cos
     assert cost == pytest.approx(printed_cost(data, priors, problem.decode(point), 6, 3))
 
 
-@pytest.mark.parametrize("method", [plain, accelerated])
+@pytest.mark.parametrize("method", [plain, with_momentum])
 def test_iterates_reach_a_stationary_point_of_the_printed_cost(method):
     rng, (data, _, _) = np.random.default_rng(0), case(0)
     lags = rng.uniform(-0.5, 0.5, (2, F, 1)) ** np.arange(T)

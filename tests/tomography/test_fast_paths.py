@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.linalg import toeplitz
 
-from srrm.tomography import Correlations, _anderson, _inverses, _majorize, _measurements
+from srrm._numerics._fixed_point import anderson
+from srrm.tomography import Correlations, _inverses, _majorize, _measurements
 from srrm.tomography._measurements import Measurements
 from srrm.tomography._posterior import Factors, Posterior, Prior
 from srrm.tomography._shrink import shrink_within
@@ -44,7 +45,9 @@ def test_batches_of_bins_solve_their_systems(monkeypatch, ridge, share, missing,
 def test_a_history_in_single_precision_reaches_double_precision(unit):
     rng = np.random.default_rng(0)
     goal, rates = unit * rng.standard_normal((3, 10_000)), rng.choice([0.02, 0.3, 1], 10_000)
-    points = _anderson.accelerated(lambda x: (rates * (goal - x), x), 0 * goal, 2)
+    points = anderson(
+        lambda x: (rates * (goal - x), x), 0 * goal, memory=5, n_steering=2, single=True
+    )
     np.testing.assert_allclose(next(islice(points, 40, None)), goal, atol=1e-11 * unit, rtol=0)
 
 
@@ -68,7 +71,7 @@ def test_skipping_quiet_flows_keeps_the_iterates(monkeypatch, clean):
     start = Factors(*(rng.standard_normal(s) for s in ((1, 6), (1, 9), (6, 9), (6, 9))))
 
     def run():
-        return next(islice(_majorize.accelerated(problem, start), 50, None))
+        return next(islice(_majorize.with_momentum(problem, start), 50, None))
 
     point, cost = run()
     assert {*_majorize.Sweep(problem).awake(point)} == {*range(6)} - {*clean}

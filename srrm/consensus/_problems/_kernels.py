@@ -2,47 +2,14 @@
 
 import numpy as np
 
+from srrm._kernels.algebra import add_scaled, dot, solve
 from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array, Indices
 
 _TOL = 1e-10
+_LEAST_PIVOT = 1e-15  # of its diagonal entry, which is about its rounding error
 _FULL_STEPS = 8  # of Newton's method, before it turns careful
 _WELL_POSED = 1e5  # up to this condition number, one Newton step solves a piece within _TOL
-
-
-@inner
-def _solve_in_place(matrix: Array, right: Array, size: int) -> None:
-    """Solve with the lower triangle of a positive definite leading block, by Cholesky."""
-    for i in range(size):
-        for j in range(i + 1):
-            total = matrix[i, j]
-            for k in range(j):
-                total -= matrix[i, k] * matrix[j, k]
-            if j < i:
-                matrix[i, j] = total / matrix[j, j]
-            else:
-                matrix[i, i] = np.sqrt(max(total, 1e-15 * matrix[i, i]))
-        for k in range(i):
-            right[i] -= matrix[i, k] * right[k]
-        right[i] /= matrix[i, i]
-    for i in range(size - 1, -1, -1):
-        for k in range(i + 1, size):
-            right[i] -= matrix[k, i] * right[k]
-        right[i] /= matrix[i, i]
-
-
-@inner
-def _dot(a: Array, b: Array) -> float:
-    total = 0.0
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total
-
-
-@inner
-def _add(target: Array, scale: float, a: Array) -> None:
-    for i in range(a.size):
-        target[i] += scale * a[i]
 
 
 @inner
@@ -84,7 +51,7 @@ def _add_rows(target: Array, weights: Array, rows: Array) -> None:
         for j in range(target.size):
             target[j] += wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
     for i in range(whole, weights.size):
-        _add(target, weights[i], rows[i])
+        add_scaled(target, weights[i], rows[i])
 
 
 @inner
@@ -145,31 +112,31 @@ def bpdn(
             z[j] = v[k, j]
             work[j] = abs(signs[j]) * v[k, j] - weight * signs[j]
         for i in range(m):
-            y[i], step[i] = 0.0, -b[i] - scale * _dot(a[i], work)
+            y[i], step[i] = 0.0, -b[i] - scale * dot(a[i], work, n)
         for count in range(500):
             if count >= quick:
                 for j in range(n):
                     work[j] = _shrink(z[j], weight)
                 for i in range(m):
-                    step[i] = -b[i] - y[i] - scale * _dot(a[i], work)
-                if _dot(step, step) <= _TOL * _TOL * (_dot(b, b) + _dot(y, y)):
+                    step[i] = -b[i] - y[i] - scale * dot(a[i], work, n)
+                if dot(step, step, m) <= _TOL * _TOL * (dot(b, b, m) + dot(y, y, m)):
                     break
             for i in range(m):
                 for j in range(i + 1):
                     hessian[i, j] = scale * gram[i, j] + (i == j)
-            _solve_in_place(hessian, step, m)
+            solve(hessian, step, m, 0.0, _LEAST_PIVOT)
             length = 1.0
             if count < quick:
                 _add_rows(z, step, a)
-            elif _dot(step, step) <= 1e-28 * _dot(y, y):  # rounding hides any further gain
+            elif dot(step, step, m) <= 1e-28 * dot(y, y, m):  # rounding hides any further gain
                 break
             else:
                 for j in range(n):
                     work[j] = 0.0
                 _add_rows(work, step, a)
-                linear = _dot(step, y) + _dot(step, b)
-                length = _step_length(z, work, weight, c[k], linear, _dot(step, step))
-                _add(z, length, work)
+                linear = dot(step, y, m) + dot(step, b, m)
+                length = _step_length(z, work, weight, c[k], linear, dot(step, step, m))
+                add_scaled(z, length, work)
             for i in range(m):
                 y[i], step[i] = y[i] + length * step[i], 0.0
             if count + 1 == quick:  # drop the rounding errors that the Gram matrix has gathered
@@ -207,7 +174,7 @@ def _nonnegative(
             trial[i] = target[index[i]]
             for j in range(i + 1):
                 block[i, j] = gram[index[i], index[j]]
-        _solve_in_place(block, trial, size)
+        solve(block, trial, size, 0.0, _LEAST_PIVOT)
         length, blocking = 1.0, -1
         for i in range(size):
             j = index[i]
@@ -222,7 +189,7 @@ def _nonnegative(
             continue
         best, entering = 1e-12, -1
         for j in range(u.size):
-            gain = target[j] - _dot(u, gram[j])
+            gain = target[j] - dot(u, gram[j], u.size)
             for i in range(size):
                 gain = 0.0 if index[i] == j else gain
             if gain > best:
@@ -267,7 +234,7 @@ def svm(
         for i in range(m):
             for j in range(n):
                 normals[i, j] = rows[first + i, j] * root[j]
-            norm = np.sqrt(_dot(normals[i], normals[i]))
+            norm = np.sqrt(dot(normals[i], normals[i], n))
             for j in range(n):
                 normals[i, j] /= norm
             distance[i] /= norm
@@ -275,9 +242,9 @@ def svm(
         for i in range(m):
             distance[i] /= farthest
             for j in range(i + 1):
-                gram[i, j] = gram[j, i] = _dot(normals[i], normals[j]) + distance[i] * distance[j]
+                gram[i, j] = gram[j, i] = dot(normals[i], normals[j], n) + distance[i] * distance[j]
         solved &= _nonnegative(gram, distance, u, block, trial, index)
-        scale = farthest / (1 - _dot(u, distance))
+        scale = farthest / (1 - dot(u, distance, u.size))
         for i in range(m):
             for j in range(n):
                 answer[at, j] += scale * u[i] * normals[i, j] * root[j]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from srrm._kernels.algebra import add_scaled, dot
 from srrm._kernels.jit import compiled, inner
 from srrm._numerics._types import Array, Indices
-from srrm.consensus._problems._kernels import _add, _dot, _shrink
+from srrm.consensus._problems._kernels import _shrink
 
 _TOL = 1e-10
 
@@ -17,7 +18,7 @@ def _elastic_net(gram: Array, slack: Array, x: Array, weight: float, ridge: floa
         for j in range(x.size):
             new = _shrink(slack[j] + gram[j, j] * x[j], weight) / (gram[j, j] + weight * ridge)
             if new != x[j]:
-                _add(slack, x[j] - new, gram[j])
+                add_scaled(slack, x[j] - new, gram[j])
                 moved = max(moved, gram[j, j] * abs(new - x[j]))
                 largest = max(largest, gram[j, j] * abs(new))
                 x[j] = new
@@ -44,15 +45,15 @@ def lasso(
         r, gram, slack = answer[places[k]], grams[p], slacks[: x.size]
         for i in range(w.size):
             w[i], r[i] = v[k, i] + share[i], 0.0
-        if _dot(w, w) <= radius * radius:
+        if dot(w, w, w.size) <= radius * radius:
             for j in range(x.size):
                 x[j] = 0.0
             continue
         for j in range(x.size):
-            slack[j] = _dot(a[j], w)
+            slack[j] = dot(a[j], w, w.size)
         for j in range(x.size):
             if x[j] != 0:
-                _add(slack, -x[j], gram[j])
+                add_scaled(slack, -x[j], gram[j])
         low, high, last_t, last_gap = c[k], np.inf, c[k], -radius
         t = weights[p] if weights[p] > c[k] else 2 * c[k]
         for _ in range(200):
@@ -61,8 +62,8 @@ def lasso(
                 r[i] = -w[i]
             for j in range(x.size):
                 if x[j] != 0:
-                    _add(r, x[j], a[j])
-            norm = np.sqrt(_dot(r, r))
+                    add_scaled(r, x[j], a[j])
+            norm = np.sqrt(dot(r, r, r.size))
             gap = norm * (1 - c[k] / t) - radius
             low, high = (t, high) if gap < 0 else (low, t)
             if abs(gap) <= 10 * _TOL * norm * c[k] / t or high - low <= _TOL * t:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from srrm._kernels.active_set import Routes, along
+from srrm._kernels.algebra import Routes, add_scaled, along, dot
 from srrm._kernels.jit import in_place, inner
 from srrm._numerics._types import Array, Indices, Mask
 
@@ -160,11 +160,9 @@ def _open(
         for i in range(missing.size):
             vectors[n, i] = precision[link, i]
         for j in range(n):
-            _add(vectors[n], -gains[j] * vectors[j, link], vectors[j])
-        gains[n], pull = 1 / vectors[n, link], 0.0
-        for i in range(missing.size):
-            pull += vectors[n, i] * residual[i]
-        _spread(state, n, routes, gains[n] * pull)
+            add_scaled(vectors[n], -gains[j] * vectors[j, link], vectors[j])
+        gains[n] = 1 / vectors[n, link]
+        _spread(state, n, routes, gains[n] * dot(vectors[n], residual, missing.size))
         n += 1
     return n
 
@@ -239,9 +237,9 @@ def _move(state: State, n: int, routes: Routes, flow: int, mean: float, variance
     for i in range(vectors.shape[1]):
         vectors[n, i] = 0.0
     for entry in range(starts[flow], starts[flow + 1]):
-        _add(vectors[n], shares[entry], precision[links[entry]])
+        add_scaled(vectors[n], shares[entry], precision[links[entry]])
     for j in range(n):
-        _add(vectors[n], -gains[j] * along(routes, flow, vectors[j]), vectors[j])
+        add_scaled(vectors[n], -gains[j] * along(routes, flow, vectors[j]), vectors[j])
     gains[n] = variance / (1 + variance * s[flow])
     _spread(state, n, routes, mean + gains[n] * (q[flow] - mean * s[flow]))
 
@@ -250,17 +248,8 @@ def _move(state: State, n: int, routes: Routes, flow: int, mean: float, variance
 def _spread(state: State, n: int, routes: Routes, shift: float) -> None:
     """Apply correction ``n`` to every flow's q and s."""
     _, q, s, vectors, gains = state
-    starts, links, shares = routes
     vector, gain = vectors[n], gains[n]
     for f in range(q.size):
-        overlap = 0.0
-        for entry in range(starts[f], starts[f + 1]):
-            overlap += shares[entry] * vector[links[entry]]
+        overlap = along(routes, f, vector)
         q[f] -= shift * overlap
         s[f] -= gain * overlap**2
-
-
-@inner
-def _add(target: Array, weight: float, vector: Array) -> None:
-    for i in range(target.size):
-        target[i] += weight * vector[i]

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from srrm._kernels.algebra import add_scaled, along
 from srrm._kernels.jit import compiled, in_place
 from srrm._numerics._types import Array
 
@@ -54,20 +55,19 @@ def combine(routes: Any, sites: Array, floor: Array, covariance: Array, left: Ar
 def weigh(routes: Any, inverse: Array, left: Array, forces: Array) -> None:
     """Complete K from its lower triangle, and write each cause's stiffness and pull."""
     starts, links, shares = routes
+    weighted = np.empty(len(left))  # np.zeros takes long to compile
     for row in range(len(left)):
+        weighted[row] = 0.0
         for column in range(row):
             inverse[column, row] = inverse[row, column]
-    weighted = np.zeros(len(left))
     for row in range(len(left)):
-        for column in range(len(left)):
-            weighted[column] += inverse[row, column] * left[row]
+        add_scaled(weighted, left[row], inverse[row])
     for cause in range(len(starts) - 1):
-        stiffness = pull = 0.0
+        stiffness = 0.0
         for i in range(starts[cause], starts[cause + 1]):
-            pull += shares[i] * weighted[links[i]]
             for j in range(starts[cause], starts[cause + 1]):
                 stiffness += shares[i] * shares[j] * inverse[links[i], links[j]]
-        forces[0, cause], forces[1, cause] = stiffness, pull
+        forces[0, cause], forces[1, cause] = stiffness, along(routes, cause, weighted)
 
 
 @compiled
@@ -78,6 +78,7 @@ def pursue(routes: Any, inverse: Array, forces: Array, sites: Array, n_flows: in
     """
     starts, links, shares = routes
     n_links = len(inverse)
+    column = np.empty(n_links)
     for _ in range(n_links // 3 + 2):
         best, most = -1, _OBVIOUS
         for cause in range(len(starts) - 1):
@@ -92,17 +93,15 @@ def pursue(routes: Any, inverse: Array, forces: Array, sites: Array, n_flows: in
         sites[0, best] += step
         sites[1, best] += wider
         # Sherman and Morrison's formula. The new mean leaves this cause no pull.
-        column, factor = np.zeros(n_links), wider / (1 + wider * stiffness)
+        factor = wider / (1 + wider * stiffness)
+        for link in range(n_links):
+            column[link] = 0.0
         for i in range(starts[best], starts[best + 1]):
-            for link in range(n_links):
-                column[link] += shares[i] * inverse[links[i], link]
+            add_scaled(column, shares[i], inverse[links[i]])
         for row in range(n_links):
-            for link in range(n_links):
-                inverse[row, link] -= factor * column[row] * column[link]
+            add_scaled(inverse[row], -factor * column[row], column)
         for cause in range(len(starts) - 1):
-            overlap = 0.0
-            for i in range(starts[cause], starts[cause + 1]):
-                overlap += shares[i] * column[links[i]]
+            overlap = along(routes, cause, column)
             forces[0, cause] -= factor * overlap**2
             forces[1, cause] -= step * overlap
 
