@@ -25,7 +25,8 @@ def render(
 ) -> str:
     """Return the page. ``loads`` has the rows and columns of ``found.nominal``."""
     incidents = [
-        _describe(one, found, loads) for one in found.incidents.head(LISTED).to_dict("records")
+        _describe(one, found, loads, network)
+        for one in found.incidents.head(LISTED).to_dict("records")
     ]
     kept: dict[Any, set[int]] = defaultdict(set)
     for one in incidents:
@@ -93,14 +94,18 @@ def summary(found: Any, loads: pd.DataFrame, routed: bool) -> str:
     )
 
 
-def _describe(incident: dict[str, Any], found: Any, loads: pd.DataFrame) -> dict[str, Any]:
+def _describe(
+    incident: dict[str, Any], found: Any, loads: pd.DataFrame, network: Map | None
+) -> dict[str, Any]:
     """Add the path of the weightiest flow, its rivals, and a row for each link that is drawn."""
     events, flows = found.events, incident["flows"]
     own = [row for row in incident["events"] if events["flow"].iat[row] in flows[:1]][:1]
     path = [link for row in own for link in events["links"].iat[row]]
     rivals = [flow for row in own for flow in events["alternatives"].iat[row] if flow not in flows]
     ends = [loads.index.get_loc(incident[end]) for end in ("start", "end")]
-    rows = [_peak(link, loads, found.nominal, *ends) for link in incident["links"][:LINKS]]
+    drawn = incident["links"][:LINKS]
+    first = [link for link in (network.along(path) if network else ()) if link in drawn]
+    rows = [_peak(link, loads, found.nominal, *ends) for link in dict.fromkeys([*first, *drawn])]
     return incident | {"path": path, "alternatives": rivals, "ends": ends, "rows": rows}
 
 

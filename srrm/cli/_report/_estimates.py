@@ -1,16 +1,18 @@
 """The reports of ``srrm complete`` and ``srrm tomography``: series to pick, with intervals."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from srrm._numerics._types import Array
+from srrm._numerics._types import Array, Mask
 from srrm.cli._learn import Learned
 from srrm.cli._report import _page, _series, _words
-from srrm.cli._report._map import Map
 from srrm.traffic._validation import Validation
+
+if TYPE_CHECKING:  # `complete` draws no map, and need not wait for networkx
+    from srrm.cli._report._map import Map
 
 LISTED = 150
 
@@ -63,7 +65,7 @@ def of_tomography(
     samples: Array,
     routing: pd.DataFrame,
     validation: Validation | None,
-    network: Map | None,
+    network: "Map | None",
     learned: Learned | None,
     *,
     source: str,
@@ -94,14 +96,14 @@ def of_tomography(
         series,
         rows,
         overview=("All flows", np.where(empty, np.nan, np.nansum(traffic, axis=1))),
-        routes=[_route(routing[flow]) for flow in names],
+        routes=[_route(routing[flow], network) for flow in names],
         network=network,
         title=f"Traffic estimated from {source}",
         summary=summary,
         n_series=traffic.shape[1],
         bounded=bool(bounds),
         validation=validation,
-        learned=learned and learned.summary,
+        learned=learned.summary if learned else None,
         notes=notes,
     )
 
@@ -115,7 +117,7 @@ def _render(
     *,
     overview: tuple[str, Array],
     routes: Sequence[pd.Series] = (),
-    network: Map | None = None,
+    network: "Map | None" = None,
     learned: str | None = None,
     **fields: Any,
 ) -> str:
@@ -148,12 +150,13 @@ def _render(
     )
 
 
-def _route(shares: pd.Series) -> pd.Series:
+def _route(shares: pd.Series, network: "Map | None") -> pd.Series:
     """Return the links that carry a flow. A learned route leaves crumbs on many others."""
-    return shares[shares >= 0.01]
+    shares = shares[shares >= 0.01]
+    return shares.loc[network.along(shares.index)] if network else shares
 
 
-def _sizes(values: Array, ends: list[Array], estimated: Array) -> dict[str, str]:
+def _sizes(values: Array, ends: list[Array], estimated: Mask) -> dict[str, str]:
     """Return a series' mean, and the mean width of its interval where it was estimated."""
     sizes = {"Mean": _mean(values)}
     if ends:
@@ -166,6 +169,6 @@ def _mean(values: Array) -> str:
     return _words.level(known.mean() if known.size else np.nan)
 
 
-def _longest(mask: Array) -> int:
+def _longest(mask: Mask) -> int:
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return int((edges[1::2] - edges[::2]).max(initial=0))

@@ -34,6 +34,16 @@ class Map:
     def lit(self, links: Iterable[Any]) -> list[int]:
         return [self.places[link] for link in links if link in self.places]
 
+    def along(self, links: Iterable[Any]) -> list[Any]:
+        """Return the links of a path from its source on, and last those that are not drawn."""
+        links = list(links)
+        ends = {k: self.links[self.places[k]]["ends"] for k in links if k in self.places}
+        hops = nx.DiGraph([*ends.values()])
+        if not nx.is_directed_acyclic_graph(hops):
+            return links
+        rank = {router: i for i, router in enumerate(nx.topological_sort(hops))}
+        return sorted(links, key=lambda link: rank[ends[link][0]] if link in ends else len(rank))
+
     def counts(self, groups: Iterable[Iterable[Any]]) -> list[int]:
         """Return for each link how many of ``groups`` have it."""
         counts = Counter(place for links in groups for place in self.lit(links))
@@ -51,7 +61,7 @@ def draw(links: Iterable[Any], topology: Path | None, options: dict[str, Any]) -
     pairs = list(dict.fromkeys([*graph.edges, *ends.values()]))
     place = {pair: i for i, pair in enumerate(pairs)}
     lines = [
-        {"name": f"{u} → {v}", "ends": f"{number[u]} {number[v]}", "loop": u == v}
+        {"name": f"{u} → {v}", "ends": (number[u], number[v]), "loop": u == v}
         | {"path": _ring(at[u], radius) if u == v else _arrow(at[u], at[v], radius)}
         for u, v in pairs
     ]

@@ -56,7 +56,7 @@ class Charted:
         )
 
 
-def text(values: Array, kind: str) -> str:
+def text(values: np.ndarray, kind: str) -> str:
     return base64.b64encode(values.astype(kind).tobytes()).decode()
 
 

@@ -136,7 +136,7 @@ function curves({ x, measured, usual, filled, estimate, sample, anomaly, low, hi
 // The picked item's series, one above the other.
 function seriesFigure(range, { panels, span }, width) {
   const n = panels.length;
-  const height = Math.max(width < 500 ? 280 : span ? 385 : 315, 76 * n + 58);
+  const height = Math.max(width < 500 ? 280 : Math.min(Math.max(innerHeight - (span ? 386 : 490), 300), 514), 76 * n + 58);
   const heading = span ? 20 / (height - 58) : 0;
   const layout = frame(range, height, { hovermode: "x unified", hoverdistance: 2 + (width * TIME.step) / (range[1] - range[0]) / 2 });
   layout.xaxis.anchor = `y${n > 1 ? n : ""}`;
@@ -149,7 +149,7 @@ function seriesFigure(range, { panels, span }, width) {
     const domain = [Math.max(1 - (i + 1) / n, 0), top];
     layout[`yaxis${number}`] = valueAxis("", { domain, nticks: n > 2 ? 3 : 7 });
     if (note) {
-      const text = `<b>${asText(name, Math.round((width - 200) / 8))}</b>  ${note}`;
+      const text = `<b>${asText(name, Math.round((width - 200) / 8))}:</b> ${note}`;
       layout.annotations.push(label({ text, x: 0, xanchor: "left", y: top, yanchor: "bottom", font: { size: 12, color: INK } }));
     }
     return curves(unpack(DATA.series[series], range), width).map((trace) => ({ ...trace, yaxis: `y${number}` }));
