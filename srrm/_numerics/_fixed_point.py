@@ -54,7 +54,7 @@ def anderson(
     memory = int(np.clip(_MEMORY_BYTES // (2 * state.size * kind.itemsize), 2, memory))
     moves, turns = np.empty((memory, state.size), kind), np.empty((memory, size), kind)
     gram, overlaps = np.zeros((memory, memory)), np.zeros(memory)
-    rounding = max(1e-10, float(np.finfo(kind).eps))
+    rounding = float(np.finfo(np.float32).eps) if single else 1e-10
     first, point = mapping(state)
     energy, stored = np.vdot(first[:n_steering], first[:n_steering]), 0
     unit = np.sqrt(energy if single and energy else 1.0)  # for single precision's range

@@ -7,6 +7,7 @@ of another, so a copied or pickled tracker keeps working.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srrm._numerics._types import Array, Indices, Mask
 
@@ -59,7 +60,7 @@ class Question(NamedTuple):
 class Answer(NamedTuple):
     """Its outputs: ``counts[0]`` non-zeros of a[t], q[t] and the least value of (9)."""
 
-    active: Indices
+    active: NDArray[np.uint32]
     values: Array
     counts: Indices
     weights: Array
