@@ -5,6 +5,7 @@ must fail if it says "# stops". A ``python`` block is run, or is saved if it has
 is applied. Each line of a ``text`` block must occur in what the block before it printed.
 """
 
+import io
 import os
 import re
 import shutil
@@ -13,12 +14,17 @@ import sys
 import tempfile
 from pathlib import Path
 
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tools.screenshots import LAPTOP, launch
+
 ROOT = Path(__file__).parents[1]
 PAGES = {page.stem: page for page in sorted(ROOT.glob("docs/tutorials/*.md"))}
 # For each tutorial, the pictures that it makes, with their names in docs/images.
 PICTURES = {
     "rebuild-a-figure": {"before.png": "fig3-before", "figures/dadmm/fig3.png": "fig3-after"},
-    "export-to-report": {"counters.png": "export-counters", "report.png": "export-report"},
+    "export-to-report": {"counters.png": "export-counters", "found/report.html": "export-report"},
     "compare-your-method": {
         "roc.png": "compare-roc",
         "figures/anomalography/fig7.png": "compare-fig7",
@@ -74,17 +80,24 @@ def _apply(diff: str, folder: Path) -> None:
     path.write_text(text.replace(old, new), "utf-8")
 
 
-def main(names: list[str]) -> None:
-    from PIL import Image
+def _picture(path: Path) -> Image.Image:
+    if path.suffix != ".html":
+        return Image.open(path)
+    with sync_playwright() as playwright:
+        page = launch(playwright).new_page(viewport=LAPTOP)
+        page.goto(path.as_uri(), timeout=120_000)
+        return Image.open(io.BytesIO(page.screenshot()))
 
+
+def main(names: list[str]) -> None:
     for name in names or PAGES:
         with tempfile.TemporaryDirectory() as work:
             run(name, Path(work))
             for made, kept in PICTURES[name].items():
-                with Image.open(Path(work, made)) as picture:
-                    small = picture.convert("RGB")
-                small.thumbnail((1400, 1400))
-                small.quantize(128).save(ROOT / f"docs/images/{kept}.png", optimize=True)
+                picture = _picture(Path(work, made)).convert("RGB")
+                picture.thumbnail((1440, 1440))
+                small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+                small.save(ROOT / f"docs/images/{kept}.png", optimize=True)
 
 
 if __name__ == "__main__":

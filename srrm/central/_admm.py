@@ -25,6 +25,6 @@ def steps(problem: Model, setup: Setup) -> Iterator[Iterate]:
     multiplier = problem.residual(low_rank, sparse) * (setup.start is not None)
     state = mapping.state(low_rank, sparse, multiplier)
     while True:
-        change, point, _ = mapping(state)
+        change, (point, _) = mapping(state)
         state += change
         yield point

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from srrm.io import InputError, _bytes, _open
+from srrm.io import InputError
 from srrm.io._errors import either, naming, some
+from srrm.io._files import _bytes, _open
 from srrm.io._options import Options
 from workflow.scripts.datasets.reading import read
 

@@ -10,9 +10,12 @@ import pandas as pd
 
 from srrm import io
 from srrm._userdata._labels import _is_unnamed, _keys, link_key
-from srrm.io import InputError, _bytes, _cells, _edges, _open, _topology, _xml
+from srrm.io import InputError, _topology
 from srrm.io._errors import naming, some
+from srrm.io._files import _bytes, _open, _xml
+from srrm.io._graphs import _edges
 from srrm.io._options import Options
+from srrm.io._spelling import _cells
 from workflow.scripts.datasets import ends
 from workflow.scripts.datasets.reading import read
 
