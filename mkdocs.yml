@@ -2,8 +2,9 @@ site_name: srrm
 site_description: Network traffic anomalies by low-rank plus sparse recovery
 strict: true
 use_directory_urls: false  # so that the pages open from the disk
-hooks: [tools/mathml.py]
+hooks: [tools/mathml.py, tools/parameter_lists.py]
 extra_css: [manual.css]
+extra: {polyfills: [iframe-worker.js]}
 watch: [srrm]
 
 theme:
@@ -20,6 +21,7 @@ validation:
 
 plugins:
   - search
+  - offline  # so that the search works from the disk
   - mkdocstrings:
       handlers:
         python:
@@ -48,7 +50,7 @@ markdown_extensions:
 
 nav:
   - Start:
-      - index.md
+      - Home: index.md
       - Which function or command: choosing.md
       - The model: model.md
   - Tutorials:
@@ -76,11 +78,11 @@ nav:
       - claims.md
       - Running the pipeline: [pipeline.md, cluster.md, your-own.md, data.md]
       - Notes on each paper:
-          - papers/anomalography.md
-          - papers/decentralized.md
-          - papers/tomography.md
-          - papers/best_response.md
-          - papers/dadmm.md
+          - Anomalography: papers/anomalography.md
+          - Decentralized: papers/decentralized.md
+          - Tomography: papers/tomography.md
+          - Best response: papers/best_response.md
+          - D-ADMM: papers/dadmm.md
   - API:
       - api/solvers.md
       - api/traffic.md
@@ -95,5 +97,6 @@ nav:
       - api/baselines.md
   - Develop:
       - architecture.md
+      - adding-a-solver.md
       - adding-a-figure.md
-      - contributing.md
+      - Contributing: contributing.md
