@@ -76,11 +76,11 @@ class Remote:
         from srrm.io._prometheus._http import Server
         from srrm.io._prometheus._live import Feed
         from srrm.io._prometheus._span import span_of
-        from srrm.io._spelling._dates import stamp
+        from srrm.io._spelling._dates import stamp, tick_of
 
         def samples(last: pd.Timestamp | None) -> tuple[pd.Index, Iterator[Any]]:
             options, server = Options(**self.options), Server(self.url, self.timeout, _RETRIES)
-            tick = None if last is None else last.value // 1000
+            tick = tick_of(last)
             start = _needed(self.start) if last is None else self.start
             span = span_of(start, self.end, options, after=tick)
             links = _alerts.Saved(state).kept.get("links", ())

@@ -1,6 +1,7 @@
 """Retries, timeouts, redirects and secrets, against a mock on loopback."""
 
 import json
+import math
 import threading
 import time
 import traceback
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from srrm.io import InputError, _limits, read_prometheus
+from srrm.io._options import Options
 from srrm.io._prometheus import _http, _live, _span
 
 START, TOKEN = 1_709_251_200, "s3cret/t0ken+value"
@@ -128,6 +130,18 @@ def test_following_outlasts_an_outage(serve, srrm, monkeypatch):
     monkeypatch.setattr(_live, "sleep", lambda _: clock.append(clock[-1] + 900 * 10**6))
     run = srrm(f"track {url} --query x --start {START} --end {START + 17_700} --follow")
     assert (run.status, run.err.count("Asking again"), "60 samples" in run.err) == (0, 1, True)
+
+
+def test_the_next_bin_refutes_a_false_counter_reading(serve):
+    counts = [10**9 + 10**6 * k + 4 * 10**9 * (k == 30) for k in range(60)]
+    values = [[START + 300 * k, str(count)] for k, count in enumerate(counts)]
+    url, _ = serve(reply(body=GOOD | {"data": {"result": [{"metric": {}, "values": values}]}}))
+    options = Options(counters=True)
+    span = _span.span_of(START, START + 17_700, options)
+    feed = _live.Feed(_http.Server(url, 5, 0), "sum(x)", span, options, lambda _: None)
+    loads = [traffic[0] for _, traffic in feed.bins(follow=False)]
+    assert [k for k, load in enumerate(loads) if load != 10**6] == [0, 30, 31]
+    assert all(math.isnan(loads[k]) for k in (0, 30, 31))
 
 
 def test_limits(serve, monkeypatch):

@@ -131,8 +131,8 @@ def table_of(timed: Timed, spacing: Spacing, n_bins: int, options: Options) -> A
         if strays:
             options.note("Where an early or late sample shares a bin, their mean was taken.")
         groups = pd.DataFrame(values).groupby(places)
-        merged = groups.sum(min_count=1) if options.duplicates == "sum" else None
-        merged = groups.agg(options.duplicates or "mean") if merged is None else merged
+        rule = options.duplicates or "mean"
+        merged = groups.sum(min_count=1) if rule == "sum" else groups.agg(rule)
         places, values = merged.index.to_numpy(), merged.to_numpy().reshape(-1, *values.shape[1:])
     note_gaps(n_bins - pd.unique(bins).size, n_bins, options)
     table = np.full((n_bins, len(timed.columns)), np.nan)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from srrm._numerics._types import Array
-from srrm.io._counters.steps import TINY, WRAP, Steps, is_void, runs
+from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, Steps, is_void, runs
 
 REACH = 48  # the most readings in a row that may be too low or too high
 
@@ -13,7 +13,7 @@ def true_readings(times: np.ndarray, counts: Array) -> np.ndarray:
     over = np.pad(counts >= WRAP, 1, constant_values=True)
     stray = over[1:-1] & ~over[:-2] & ~over[2:]  # one beyond 32 bits does not make 64
     kept = np.flatnonzero(~is_void(counts) & ~stray)
-    steps = None
+    steps = None  # made again only after a rule has removed readings
     for rule in (_zeros, _excursions, _stale, _low_start):
         if kept.size < 2:
             break
@@ -35,7 +35,11 @@ def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
     if false.all() or not false.any():
         return np.zeros_like(false)
     starts, ends = runs(false)
-    starts, ends = starts[ends < false.size], ends[ends < false.size]
+    if ends[-1] == false.size:
+        # An idle counter that is reset stays at zero, and still carries nothing.
+        answers = steps.counts[~false]
+        false[starts[-1] :] = answers.size < 2 or np.ptp(answers) > 0
+        starts, ends = starts[:-1], ends[:-1]
     middle, most = steps.around(ends - 1)
     before = (starts - 1).clip(0)
     ordinary = steps.rates[ends - 1] <= np.where(starts == 0, np.fmax(most, 2 * middle), most)
@@ -44,7 +48,12 @@ def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
     goes_on = (starts > 0) & (miss < np.minimum(expected, steps.width) / 4)
     # On a noisy link the increase may be far from the usual, but the counter is above where it was.
     goes_on |= (starts > 0) & (steps.counts[ends] > steps.counts[before])
-    lands = (ends - starts == 1) & (abs(steps.rates[before] - middle) <= middle / 100)
+    lone, several = ends - starts == 1, (ends - starts > 1) & (ends - starts <= NEIGHBOURS)
+    goes_on |= (starts > 0) & several  # a device answers zero while it reboots
+    # Any reading of a busy 32-bit counter may pass for what it has gained since a zero.
+    busy = most * steps.spans[ends - 1] > steps.width / 100
+    goes_on |= busy & (several | (lone & (starts > 0)))
+    lands = lone & (abs(steps.rates[before] - middle) <= middle / 100)
     # With nothing to judge by, one first zero before a small count is a counter's start.
     fresh = np.isnan(most) & (ends == 1) & (steps.counts[ends] < WRAP / 4)
     for i in np.flatnonzero((ordinary & (lands | ~goes_on)) | fresh):
@@ -68,7 +77,10 @@ def _excursions(times: np.ndarray, steps: Steps) -> np.ndarray:
             across = steps.between(slice(a, a + 1), slice(b, b + 1))[0]
             expected = middle * (times[b] - times[a])
             fits = max(across, expected) < steps.width / 64 or abs(across - expected) < expected / 3
-            undone = abs(steps.sizes[i] + steps.sizes[j] - steps.width) <= across + expected
+            # A burst beside another, or beside a reset, mostly falls well short of a wrap.
+            spare = steps.sizes[i] + steps.sizes[j] - steps.width
+            short = min(across + expected, steps.sizes[j], steps.width / 64)
+            undone = -short <= spare <= across + expected
             if fits and undone and steps.sizes[a:b].sum() - across > steps.width / 2:
                 false[a + 1 : b] = True
                 break

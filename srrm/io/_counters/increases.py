@@ -7,12 +7,13 @@ import pandas as pd
 
 from srrm._numerics._types import Array
 from srrm.io._counters.glitches import true_readings
-from srrm.io._counters.steps import WRAP, Steps
+from srrm.io._counters.steps import NEIGHBOURS, WRAP, Steps
 from srrm.io._errors import some
 from srrm.io._options import Options
 from srrm.io._spelling._dates import SECOND
 
 GAP = 1.8  # usual intervals, beyond which a poll was missed and not just late
+DIP = 0.85  # of the least rate nearby, below which a step may hide a reset
 _UNDER_AN_HOUR = 3000 * SECOND  # a longer gap may be the hour that clocks skip
 _NOTES = {
     "wraps": "Wraps of 32-bit counters were undone",
@@ -50,7 +51,7 @@ def increases(times: np.ndarray, counts: Array, step: int) -> Increases:
     steps = Steps(times[kept], counts[kept])
     usual = _usual_spans(np.diff(times), step)[kept[:-1]]
     missed = steps.spans > np.maximum(GAP * usual, min(step, _UNDER_AN_HOUR))
-    resets = _resets(steps)
+    resets = _resets(steps) | _hidden_resets(steps)
     narrow = steps.width == WRAP
     if narrow:  # a late poll may hide one more wrap
         late = np.flatnonzero(steps.spans > 1.02 * usual)
@@ -119,6 +120,25 @@ def _resets(steps: Steps) -> np.ndarray:
     after = resets[at] & (at < resets.size - 1) & (steps.width == WRAP)
     resets[at[after] + 1] |= steps.rates[at[after] + 1] > 1.5 * most[after]
     return resets
+
+
+def _hidden_resets(steps: Steps) -> np.ndarray:
+    """Mark dips of one step that leave no more on a busy 32-bit counter than a reset would."""
+    hidden = np.zeros(steps.sizes.size, bool)
+    if steps.width != WRAP:
+        return hidden
+    rates = np.pad(steps.rates, NEIGHBOURS, constant_values=np.inf)
+    at = np.flatnonzero(steps.rates > 0)
+    for away in range(1, NEIGHBOURS + 1):
+        least = np.minimum(rates[at + NEIGHBOURS - away], rates[at + NEIGHBOURS + away])
+        at = at[steps.rates[at] < DIP * least]
+    if not at.size:
+        return hidden
+    middle, most = steps.around(at)
+    gain = most * steps.spans[at]
+    deep = steps.rates[at] < middle * np.minimum(middle / most, np.exp(-3.3 * steps.scatter()))
+    hidden[at] = deep & (gain > WRAP / 32) & (steps.counts[at + 1] <= gain)
+    return hidden
 
 
 class Tally:

@@ -1,7 +1,5 @@
 """Turn counters into traffic one line at a time, by the rules for files."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from srrm._numerics._types import Array
 from srrm.io._binning import _spacing
 from srrm.io._counters import recognise
 from srrm.io._counters.glitches import REACH
-from srrm.io._counters.increases import Increases, increases, note_missed_wraps
+from srrm.io._counters.increases import DIP, Increases, increases, note_missed_wraps
 from srrm.io._counters.steps import NEIGHBOURS, TINY, WRAP, is_void
 from srrm.io._errors import InputError
 from srrm.io._options import Options
@@ -17,6 +15,8 @@ from srrm.io._spelling._dates import SECOND
 
 _WINDOW = REACH + 16  # the lines that are remembered
 _NAME_GAUGES_AT = 16  # lines; before that, a busy counter may pass for one
+_SURE_AFTER = 8  # lines, for which a column that could be a busy counter has to look like a gauge
+_FIRST_ZEROS = 5  # lines, for which a counter that has only been zero may not be answering yet
 _ASK_AT = (25, 100)  # lines; a noisy counter that wraps at each poll takes longer to show
 
 
@@ -37,6 +37,7 @@ class LiveCounters:
         self._ticks = np.empty(0, np.int64)
         self._counts = self._rates = np.empty((0, len(columns)))
         self._gauges = np.zeros(len(columns), bool)
+        self._gauge_since = np.zeros(len(columns), int)
         self._warned = False
         self.doubted = self.refuted = np.zeros(len(columns), bool)
 
@@ -58,7 +59,7 @@ class LiveCounters:
         spans = np.diff(self._ticks, append=tick) if self._ticks.size else self._ticks
         if spans.size and spans[-1] <= max(np.median(spans) / 10, 0):
             # Too soon to give a rate. The next line covers this one's time.
-            return np.where(self._gauges, values, np.nan)
+            return self._as_gauges(values)
         self._ticks = np.append(self._ticks[1 - _WINDOW :], tick)
         self._counts = np.vstack([self._counts[1 - _WINDOW :], values])
         if not spans.size:
@@ -72,7 +73,9 @@ class LiveCounters:
             self.refuted[j] = self._ticks[-2] not in found.times[1:][~np.isnan(found.sizes)]
         self._rates = np.vstack([self._rates[1 - _WINDOW :], sizes / elapsed])
         self._rates[-2:-1, self.refuted] = np.nan
-        return np.where(self._gauges, values, sizes * (self._step / elapsed))
+        if self._seen <= _FIRST_ZEROS:
+            sizes[~self._counts.any(axis=0)] = np.nan
+        return np.where(self._gauges, self._as_gauges(values), sizes * (self._step / elapsed))
 
     def finish(self) -> None:
         """Ask about a stream that has ended before its turn. A morning's rise is only noted."""
@@ -85,6 +88,13 @@ class LiveCounters:
             if ((moves > 0) & (500 * moves + TINY < np.fmax.reduce(self._counts))).any():
                 raise
             self._options.note("Some columns keep rising. If they are counters, pass --counters.")
+
+    def _as_gauges(self, values: Array) -> Array:
+        """Return the values of the columns that are surely no counters, and NaN for the others."""
+        sure = self._gauges.copy()
+        new = sure & (self._seen < (self._gauge_since + _SURE_AFTER).clip(_NAME_GAUGES_AT))
+        sure[new] = [not recognise.could_wrap(column) for column in self._counts.T[new]]
+        return np.where(sure, values, np.nan)
 
     def _doubts(self, rates: Array) -> np.ndarray:
         """Mark a sudden standstill, which may be a stale reading, and a leap beyond belief."""
@@ -110,6 +120,7 @@ class LiveCounters:
         if not self._stated:
             for j in np.flatnonzero((np.diff(self._counts, axis=0) < 0).sum(axis=0) > 2):
                 self._gauges[j] = recognise.is_gauge(self._counts[:, j])
+            self._gauge_since[~self._gauges] = self._seen
             if self._seen in (_NAME_GAUGES_AT, _WINDOW):
                 kept = zip(self._columns[self._gauges], self._counts.T[self._gauges], strict=True)
                 recognise.note_gauges(dict(kept), self._options)
@@ -142,33 +153,8 @@ class LiveCounters:
         now, last = self._counts[-1], self._rates[-1]
         high = np.sort(np.nan_to_num(self._rates[-NEIGHBOURS:]), axis=0)[-2]
         calm = ~falls & ~np.isnan(self._rates).any(axis=0)
-        moves = (last > 0) & (now > TINY) & (calm | (narrow | ~falls) & (rates <= 1.1 * high))
+        usual = (narrow | ~falls) & (rates <= 1.1 * high)
+        dips = narrow & (rates < DIP * last) & (now < 4 * high * self._step)
+        moves = (last > 0) & (now > TINY) & (calm | usual) & ~dips
         hidden = narrow & (late > 1.02) & (high * self._step * late > WRAP / 2)
         return (moves | (last == 0) & (rates == 0)) & ~hidden & ~is_void(now)
-
-    def state(self) -> dict[str, Any]:
-        """Return what ``restore`` needs, as JSON can hold it."""
-        return {
-            "seen": self._seen,
-            "step": self._step,
-            "ticks": self._ticks.tolist(),
-            "gauges": self._gauges.tolist(),
-            "counts": _listed(self._counts),
-            "rates": _listed(self._rates),
-        }
-
-    def restore(self, state: dict[str, Any]) -> None:
-        """Go on from a ``state``, unless it was saved while the values were read another way."""
-        if bool(state["ticks"]) != bool(self._counters):
-            return
-        self._seen, self._step = int(state["seen"]), int(state["step"])
-        self._ticks = np.array(state["ticks"], np.int64)
-        self._gauges = np.array(state["gauges"], bool)
-        self._counts, self._rates = (
-            np.array(state[key], np.float64).reshape(-1, len(self._columns))
-            for key in ("counts", "rates")
-        )
-
-
-def _listed(values: Array) -> list[float | None]:
-    return [None if np.isnan(value) else value for value in values.ravel().tolist()]

@@ -69,6 +69,12 @@ class _Dial:
         """The Kolmogorov-Smirnov distance of the places from an even spread."""
         return float(abs(np.sort(self._places) - (np.arange(self.size) + 0.5) / self.size).max())
 
+    @property
+    def shuns_zero(self) -> bool:
+        """Whether the empty arc around zero is wider than chance leaves, once in 100,000 times."""
+        arc = 1 - np.ptp(self._places)
+        return bool(arc * min(self.size, 4 * self.travel) > 14)
+
     @cached_property
     def _mean_move(self) -> complex:
         return complex(np.exp(2j * np.pi * self._moves).mean())
@@ -112,7 +118,7 @@ def _goes_round(counts: Array) -> int:
         return 0
     if dial.turning:
         return _SURE
-    if (counts % 1).any() or dial.passes < 0.7 * dial.travel:
+    if (counts % 1).any() or dial.passes < 0.7 * dial.travel or dial.shuns_zero:
         return 0
     return _SURE if dial.size >= 90 and dial.uneven < max(0.05, 1.4 * chance) else _LIKELY
 
@@ -124,11 +130,11 @@ def refuse(columns: Iterable[Array], names: Any) -> None:
         n_columns += 1
         counts, answers = column[~np.isnan(column)], _answers(column)
         either_way = (counts, answers) if answers.size < counts.size else (counts,)
-        round_ = _goes_round(answers)
+        wraps = _goes_round(answers)
         named = _SNMP.search(str(names[j])) and _creeps(answers)
-        if named or round_ == _SURE or any(_rises(readings, 24) for readings in either_way):
+        if named or wraps == _SURE or any(_rises(readings, 24) for readings in either_way):
             sure.append(j)
-        elif round_ or (answers.size < 48 and any(_rises(readings, 7) for readings in either_way)):
+        elif wraps or (answers.size < 48 and any(_rises(readings, 7) for readings in either_way)):
             likely.append(j)
     # Weak signs in one of many columns are chance, but not in most of them.
     if found := sorted(sure + likely) if 2 * len(sure + likely) > n_columns else sure:
@@ -153,7 +159,7 @@ def is_gauge(column: Array) -> bool:
         return True
     dial = _Dial(counts)
     regular = dial.steady or (dial.passes > 2 and dial.uneven < 0.2 and dial.turning)
-    if regular and dial.passes >= 0.6 * dial.travel - 1:
+    if regular and (dial.passes >= 0.6 * dial.travel - 1 or dial.uneven < 0.2):
         return False
     even = dial.uneven < max(0.1, 1.9 / dial.size**0.5, 0.55 / max(dial.travel, 2) ** 0.5)
     return not (even and dial.passes >= max(1, 0.65 * dial.travel - dial.travel**0.5 / 2))
@@ -164,12 +170,14 @@ def note_gauges(gauges: dict[Any, Array], options: Options) -> None:
     if kept := some(gauges):
         options.note(f"Columns that fall too often to be counters were left as they are: {kept}.")
     # One that gains whole turns comes back to about the same place, as a rate does.
-    if doubtful := some(name for name, column in gauges.items() if _could_wrap(_answers(column))):
+    if doubtful := some(name for name, column in gauges.items() if could_wrap(column)):
         options.note(
             "If these are 32-bit counters after all, they wrap about once or more between "
             f"readings, so wraps were missed and their values are no loads: {doubtful}."
         )
 
 
-def _could_wrap(counts: Array) -> bool:
+def could_wrap(column: Array) -> bool:
+    """Whether readings are whole numbers of the size that a busy 32-bit counter gives."""
+    counts = _answers(column)
     return WRAP / 8 < counts.max(initial=0) < WRAP and not (counts % 1).any()

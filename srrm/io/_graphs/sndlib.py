@@ -110,6 +110,7 @@ def _from_native(data: bytes, options: Options) -> Network:
                 cause = f"line {number}: {quote(line)} is not an entry of SNDlib's {section}"
                 raise InputError(f"{cause}, which is '{form}'")
             found[section].append(match.groups(""))
+            _limits.check(len(found["LINKS"]), MOST_LINES, "links")
     return Network(
         {entry[0]: entry[1] for entry in found["META"]},
         found["NODES"],

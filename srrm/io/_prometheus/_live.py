@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import permutations
 from time import sleep
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from srrm.io._prometheus._fetch import Fetched, Key, Query
 from srrm.io._prometheus._http import Server
 from srrm.io._prometheus._span import Span
 from srrm.io._spelling._dates import SECOND
+from srrm.io._stream._confirm import Row, confirmed
 
 _CONTEXT = 25  # bins before a resumed one, from which a counter's usual increase is known
 _POLL_SECONDS = 15.0
@@ -60,6 +62,11 @@ class Feed:
 
     def bins(self, follow: bool) -> Iterator[tuple[int, Array]]:
         """Yield each bin's time and traffic. To ``follow`` is to wait for the span's end."""
+        parts = [([*range(len(self.columns))], self._counters)]
+        for _, tick, traffic in confirmed(self._arriving(follow), parts):
+            yield cast(int, tick), traffic
+
+    def _arriving(self, follow: bool) -> Iterator[Row]:
         with naming(self._shown):
             yield from self._rows(self._fetched)
             asked, failing, span = self._asked, False, self._span
@@ -83,7 +90,7 @@ class Feed:
         _limits.check((last - self._next) // self._span.step, _limits.LINES, "bins")
         return self._query.fetch(self._next, last if last >= self._span.first else -1)
 
-    def _rows(self, fetched: Fetched) -> Iterator[tuple[int, Array]]:
+    def _rows(self, fetched: Fetched) -> Iterator[Row]:
         keys, ticks = list(self._keys.values()), fetched.ticks
         readings = fetched.table(keys)
         # Empty bins at the end are asked for again: a server may get its samples late.
@@ -104,7 +111,7 @@ class Feed:
             self._next = tick + self._span.step
             self._pass_notes()
             if tick >= self._span.first:
-                yield tick, _scrapes.scaled(traffic, readings[row], factors[row])
+                yield 0, tick, _scrapes.scaled(traffic, readings[row], factors[row])
         self._pass_notes()
 
     def _pass_notes(self) -> None:

@@ -19,6 +19,7 @@ MISSING = frozenset(
     for word in (*ERRORS, *_WORDS, *_SIGNS, "Unknown", "Undefined", "No data", "n.d.")
     for spelling in (word, word.lower(), word.upper())
 )
+_UNKNOWN = "U"  # as rrdtool has it; missing only among numbers, since it may also be a name
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -51,9 +52,18 @@ def number(cell: Any, decimal: str) -> float | None:
     return float(text.replace(",", "."))
 
 
+def reading(cell: Any, decimal: str) -> float | None:
+    """Return the ``number`` in a column of values, where U is missing and not a name."""
+    return math.nan if _is_unknown(cell) else number(cell, decimal)
+
+
+def _is_unknown(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip() == _UNKNOWN
+
+
 def amount(cell: Any, decimal: str) -> tuple[float, _amounts.Unit] | None:
     """Return a cell's number and its unit, which may be none, or None if it is something else."""
-    if (value := number(cell, decimal)) is not None:
+    if (value := reading(cell, decimal)) is not None:
         return value, _amounts.NONE
     if (parts := _amounts.split(plain(cell))) and (value := number(parts[0], decimal)) is not None:
         return value, parts[1]
@@ -79,7 +89,9 @@ def kind(cell: Any, units: bool = True) -> str:
 
 def common_kind(cells: Iterable[Any], units: bool = True) -> str:
     """Return the kind of most of the cells that are not missing."""
-    counts = Counter(kind(cell, units) for cell in cells)
+    counts = Counter(_UNKNOWN if _is_unknown(cell) else kind(cell, units) for cell in cells)
+    if not counts["number"]:
+        counts["text"] += counts[_UNKNOWN]
     best = max(("time", "number", "text"), key=counts.__getitem__)
     return best if counts[best] else "missing"
 

@@ -230,6 +230,13 @@ def from_numbers(
     return np.rint((values - origin) * (unit * SECOND / grain)).astype(np.int64) * grain
 
 
+def tick_of(time: object) -> int | None:
+    """Undo ``stamp``. Anything that is no timestamp gives None."""
+    if not isinstance(time, pd.Timestamp):
+        return None
+    return int((time.tz_localize(None) - stamp(0)) // pd.Timedelta(1, "us"))
+
+
 def stamp(ticks: int) -> pd.Timestamp:
     """Return microseconds since 1970 as a Timestamp."""
     return pd.Timestamp(np.datetime64(int(ticks), "us"))

@@ -8,7 +8,7 @@ import pandas as pd
 from srrm._numerics._types import Array
 from srrm.io._errors import naming
 from srrm.io._options import Options
-from srrm.io._spelling._dates import stamp
+from srrm.io._spelling._dates import stamp, tick_of
 from srrm.io._stream import _formats, _whole
 from srrm.io._stream._feed import Feed, Setting
 from srrm.io._stream._source import Source
@@ -47,7 +47,7 @@ class Stream:
         with naming(name):
             source = Source(file, follow, chosen, self._tell_news)
             try:
-                self._feed = _formats.read(Setting(source, chosen, _tick(after)))
+                self._feed = _formats.read(Setting(source, chosen, tick_of(after)))
                 source.commit()
             except _whole.NotLiveError as why:
                 self._feed = _replayed(_whole.read(source, why, chosen, options))
@@ -68,12 +68,6 @@ class Stream:
             self._told.update(self.notes)
 
 
-def _tick(time: Any) -> int | None:
-    if not isinstance(time, pd.Timestamp):
-        return None
-    return int((time.tz_localize(None) - stamp(0)) // pd.Timedelta(1, "us"))
-
-
 def _replayed(table: pd.DataFrame) -> Feed:
     rows = zip(table.index, table.to_numpy(float), strict=True)
-    return Feed(table.columns, ((0, _tick(time), values) for time, values in rows))
+    return Feed(table.columns, ((0, tick_of(time), values) for time, values in rows))

@@ -21,7 +21,9 @@ from srrm.io._stream._whole import NotLiveError
 from srrm.io._tables import _header
 
 _OF_CONTAINERS = {"sheet": "a workbook", "variable": "a .mat or .npz file"}
-_MRTG_COUNTERS = re.compile(r"\d{9,10}([ \t]+\S+){2}\s*")  # only the next line tells it from data
+# First lines that only the next one tells from data: MRTG's counters, and the indented names of
+# `rrdtool fetch`, which may be numbers.
+_OPENING = re.compile(r"\d{9,10}([ \t]+\S+){2}\s*| {11}[\w\s-]+")
 _JSON = re.compile(r'\s*(\[\s*([\[{]|$)|\{\s*("|$))')
 
 
@@ -83,7 +85,7 @@ def _recognise(setting: Setting) -> ModuleType | None:
     for i, (_, row) in enumerate(islice(source, _header.HEAD)):
         if seen != source.head and (module := _exports.format_of(seen := source.head)):
             break
-        if _text.COMMENT.match(row) or (i == 0 and _MRTG_COUNTERS.fullmatch(row)):
+        if _text.COMMENT.match(row) or (i == 0 and _OPENING.fullmatch(row)):
             continue
         if not _plan.is_plain(setting.options) and _zabbix_dump.goes_on(dump, row):
             dump.append(row)

@@ -47,13 +47,12 @@ class Grid:
     def find(self, key: Any, option: str) -> int:
         """Return the column with that name, or at that position counted from 1."""
         wanted = str(key).strip()
+        if self.names and wanted in self.names:
+            return self.names.index(wanted)
         for known in (self.names or [], map(str, self.positions)):
             folded = [name.casefold() for name in known]
             if wanted.casefold() in folded:
-                exact = self.names and wanted in self.names
-                return (
-                    (self.names or []).index(wanted) if exact else folded.index(wanted.casefold())
-                )
+                return folded.index(wanted.casefold())
         keys = some(map(self.key, range(len(self.columns))))
         raise InputError(f"it has no column {quote(key)}, only {keys}", (option, ...))
 
@@ -93,7 +92,7 @@ class Grid:
             values = self.units.numbers(self, j)
         elif column.dtype == object:
             codes, cells = pd.factorize(column, use_na_sentinel=False)
-            read = [_cells.number(cell, self.decimal) for cell in cells]
+            read = [_cells.reading(cell, self.decimal) for cell in cells]
             values = np.array([np.inf if value is None else value for value in read])[codes]
         if (bad := np.flatnonzero(np.isinf(values))).size:
             if bad[0] == 0 and self._may_have_header():
