@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from srrm.io import InputError, read_table
@@ -246,6 +246,7 @@ def test_the_step_that_is_suggested_works(seconds):
     st.floats(1e3, 3e9),
     st.sets(st.integers(3, 95), max_size=6),
 )
+@example(206, 32, 899_685_709, {65})  # the zero comes just where the counter wraps
 def test_known_traffic_comes_back_through_zero_answers(seed, bits, rate, zeros):
     counts = count(steps := traffic(rate, seed), bits)
     counts[list(zeros)] = 0

@@ -53,7 +53,8 @@ def _zeros(times: np.ndarray, steps: Steps) -> np.ndarray:
     # Any reading of a busy 32-bit counter may pass for what it has gained since a zero.
     busy = most * steps.spans[ends - 1] > steps.width / 100
     goes_on |= busy & (several | (lone & (starts > 0)))
-    lands = lone & (abs(steps.rates[before] - middle) <= middle / 100)
+    # Only perfectly even traffic is believed to have wrapped onto zero itself.
+    lands = lone & (abs(steps.rates[before] - middle) <= middle / 1e6)
     # With nothing to judge by, one first zero before a small count is a counter's start.
     fresh = np.isnan(most) & (ends == 1) & (steps.counts[ends] < WRAP / 4)
     for i in np.flatnonzero((ordinary & (lands | ~goes_on)) | fresh):
