@@ -11,7 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from srrm._display._figures import MEASURED, NOMINAL, name_at, pooled, as_text, panels
+from srrm._display._figures import MEASURED, NOMINAL, as_text, name_at, panels, pooled
 from srrm._numerics._types import Array
 
 _Pair = tuple[Hashable, Hashable]

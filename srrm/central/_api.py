@@ -57,9 +57,9 @@ def decompose(
     penalty : {"l1", "group", "hierarchical"} or Penalty, default "l1"
         The norm ψ. The default is the sum of absolute values, as in the paper.
     solver : str, default "auto"
-        ``"auto"`` is our own method, which is the fastest and finds the rank itself. The published
-        methods are ``"apg"``, ``"alternating"`` and ``"admm"``, and three that work on two factors
-        of X: ``"bcd"``, ``"best_response"`` and ``"factored_admm"``.
+        ``"auto"`` is our own method, which is usually the fastest and finds the rank itself. The
+        published methods are ``"apg"``, ``"alternating"`` and ``"admm"``, and three that work on
+        two factors of X: ``"bcd"``, ``"best_response"`` and ``"factored_admm"``.
     tol : float, default 1e-6
         Stop once the relative duality gap is at most this. The cost is then within this share of
         the least possible.

@@ -167,7 +167,7 @@ def detect(
     Raises
     ------
     ValueError
-        If an option is out of range, a load is infinite or not a number, a time or a flow occurs
+        If an option is out of range, a load is infinite or not numeric, a time or a flow occurs
         twice, or the loads and the routing do not match. Also if there are fewer than 5 bins,
         over 5,000 routed links, or over 100 million cells of bins × flows.
 

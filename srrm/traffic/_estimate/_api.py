@@ -161,7 +161,7 @@ def estimate_traffic(
     Raises
     ------
     ValueError
-        If the routing is None or has a negative share, a value is infinite or not a number, a
+        If the routing is None or has a negative share, a value is infinite or not numeric, a
         time or a flow occurs twice, or the inputs do not match. Also if there are over 30 million
         cells of bins × flows, or if (n_bins + 500)·n_links³ is over 5·10¹¹.
 

@@ -131,7 +131,7 @@ def fill(table: Any, *, seed: Seed = 0) -> Filling:
     Raises
     ------
     ValueError
-        If the table has no measured value, a value is infinite or not a number, or a time is
+        If the table has no measured value, a value is infinite or not numeric, or a time is
         missing or occurs twice. Also if the series to be modelled have over 20 million cells.
 
     Warns
