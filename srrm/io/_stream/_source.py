@@ -4,6 +4,7 @@ import codecs
 import io
 import os
 import re
+import select
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -108,6 +109,10 @@ class Source:
         """Return whatever has arrived, without waiting for a buffer to fill."""
         self._idle()
         read, began = getattr(self._file, "read1", self._file.read), time.monotonic()
+        # A signal that comes just before a read is handled only after it, so wait in short turns.
+        with suppress(OSError, ValueError):  # not every file can be waited for
+            while not select.select([self._file], [], [], _POLL_SECONDS)[0]:
+                pass
         while not (chunk := read(1 << 16)) and self.follow and self._file.seekable():
             if self._size() < self._file.tell():
                 raise InputError("it became shorter while it was followed")
