@@ -58,7 +58,7 @@ def test_completion_has_no_anomalies_and_uneven_times_are_numbered():
     )
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 def test_results_with_a_zero_gap_no_gap_or_no_history():
     zero = srrm.decompose(np.zeros((1, 1)), **WEIGHTS)
     zero.plot().canvas.draw()

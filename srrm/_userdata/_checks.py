@@ -23,7 +23,8 @@ def as_floats(values: Any, name: str) -> Array:
         )
     try:
         if hasattr(values, "iloc"):  # pandas, whose nullable columns have their own NA
-            values = values.to_numpy(na_value=np.nan)
+            plain = values.to_numpy()  # pandas 2 refuses NaN as the NA of whole numbers
+            values = plain if plain.dtype.kind in "biuf" else values.to_numpy(na_value=np.nan)
         masked = np.ma.asarray(values)
         if masked.dtype.kind in "cmMSUV":
             raise TypeError(f"it has type {masked.dtype}")

@@ -91,7 +91,7 @@ def test_uneven_and_missed_scrapes_make_no_spike(url):
 def test_times_respect_the_zone(url):
     times = {"start": "2024-03-01 01:00", "end": "2024-03-01T00:10Z"}
     frame = read_prometheus(url, "vector(1)", **times, timezone="Europe/Berlin")
-    assert frame.index.equals(pd.date_range("2024-03-01", periods=3, freq="5min"))
+    assert list(frame.index) == list(pd.date_range("2024-03-01", periods=3, freq="5min"))
     for start in ("1h ago", "1h", "now-60m", "-0.5h30min", pd.Timedelta(hours=1)):
         assert len(read_prometheus(url, "vector(1)", start=start)) in (12, 13)
 

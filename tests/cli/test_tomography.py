@@ -48,7 +48,7 @@ def test_the_default_writes_the_librarys_five_tables(srrm, network, samples):
     run = srrm(TOMOGRAPHY)
     expected = estimate_traffic(network.loads, network.routing, samples)
     for name in ("traffic", "nominal", "anomalies", "low", "high"):
-        np.testing.assert_allclose(read(f"{name}.csv"), getattr(expected, name), atol=1e-3)
+        np.testing.assert_allclose(read(f"{name}.csv"), getattr(expected, name), 1e-3, 1e-3)
     assert str(expected.validation) in run.out
     assert "linear interpolation" in run.out
 

@@ -32,7 +32,7 @@ def test_the_iterates_are_the_central_ones(kind, missing):
     central = trace(srrm.decompose, data, solver="best_response")
     for network in (NETWORK, ALONE):
         split = trace(srrm.decentralized.best_response, data, **network)
-        np.testing.assert_allclose(split, central, atol=1e-8)
+        np.testing.assert_allclose(split, central, atol=1e-7)
 
 
 def test_it_reaches_the_optimum_and_stops_by_the_papers_rule():

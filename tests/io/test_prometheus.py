@@ -71,7 +71,7 @@ def test_a_table_comes_back(read, seed, depth, indent, backwards):
     shape = [answer(result), answer(result)["data"], result][depth]
     frame = read(json.dumps(shape, indent=indent, sort_keys=not backwards))
     assert list(frame) == links
-    assert frame.index.equals(pd.date_range("2024-03-01", periods=48, freq="5min"))
+    assert list(frame.index) == list(pd.date_range("2024-03-01", periods=48, freq="5min"))
     np.testing.assert_array_equal(frame, table)
 
 

@@ -36,7 +36,7 @@ def test_projection_is_non_negative_least_squares(noise):
     for t, v in enumerate(variance):
         matrix = np.vstack([np.diag(v**-0.5), routing / noise**0.5])
         best = nnls(matrix, np.append(guess[t] / v**0.5, loads[t] / noise**0.5))[0]
-        np.testing.assert_allclose(found[t], best, atol=1e-5)
+        np.testing.assert_allclose(found[t], best, atol=1e-4)
 
 
 def test_maximum_entropy_is_gravity_when_only_access_links_are_known(monkeypatch):

@@ -36,7 +36,9 @@ class Steps:
         """Arrange an experiment's tables."""
         case = [key for key in _CASE if key in runs]
         runs, control = runs.set_index([*case, "method"]), control.set_index(case)
-        table, idle = (t["steps"].where(t["converged"], np.inf) for t in (runs, control))
+        table, idle = (
+            t["steps"].astype(float).where(t["converged"], np.inf) for t in (runs, control)
+        )
         fine, most = runs["fine_steps"].unstack(), int(runs["steps"].max())
         return cls(table.unstack(), fine, idle.sort_index(), most)
 

@@ -82,5 +82,5 @@ def _count(first: np.ndarray) -> str:
 
 def steps_to_reach(traces: pd.DataFrame, error: float) -> pd.DataFrame:
     """Return the first step within ``error``, as draws × methods; infinite if there is none."""
-    steps = traces.assign(step=traces["step"].where(traces["error"] <= error, np.inf))
+    steps = traces.assign(step=traces["step"].astype(float).where(traces["error"] <= error, np.inf))
     return steps.groupby(["draw", "method"])["step"].min().unstack()
