@@ -133,3 +133,13 @@ def test_a_routing_is_offered_only_its_own_options(save):
 
 def test_an_edge_list_with_small_weights_is_not_a_routing(save):
     assert "topology" in refusal(save("source,target,weight\nA,B,1\nB,C,1\n"), read_routing).cause
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", ";"), (",", "|"), (";", ","), ("\t", ";")])
+@pytest.mark.parametrize("header", [[], [("source", "target")]])
+def test_a_mark_in_one_name_is_not_the_separator(save, separator, mark, header):
+    odd = f"R&D{mark}1"
+    rows = [*header, ("A", "B"), ("B", "C"), ("C", odd), (odd, "A")]
+    routing = read_topology(save("\n".join(map(separator.join, rows))))
+    assert routing.shape == (12, 16)
+    assert f"C-{odd}" in routing.index

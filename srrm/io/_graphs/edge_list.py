@@ -44,6 +44,10 @@ def read(data: bytes, weight: str | None, options: Options) -> Graph:
     text = _text.scan(content, options)
     if not options.separator and all(" " in row for row in text.rows) and _is_one_column(text):
         text.separator = " "  # "1 B" is an edge, and not a byte
+    if not options.separator and text.separator != " ":
+        # A mark in one node's name, as in "R&D;1", does not separate the other rows.
+        marks = (m for m in (text.separator, *"\t,;|") if all(m in row for row in text.rows))
+        text.separator = next(marks, text.separator)
     return _graph(text.cells(slice(None)), text.lines, text.separator, weight, options)
 
 
