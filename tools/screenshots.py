@@ -45,6 +45,12 @@ def launch(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=find_browser(), args=_QUIET.split())
 
 
+def keep(picture: Image.Image, name: str) -> None:
+    """Save a picture for the manual, in few enough colours to be small."""
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(IMAGES / f"{name}.png", optimize=True)
+
+
 def main() -> None:
     if find_browser() is None:
         sys.exit("Install Chromium, or name a browser of its kind in SRRM_BROWSER.")
@@ -60,9 +66,7 @@ def main() -> None:
             for _ in range(zooms):
                 page.get_by_label("Zoom in", exact=True).click()
             page.mouse.click(0, 0)
-            picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-            small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-            small.save(IMAGES / f"{name}.png", optimize=True)
+            keep(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), name)
 
 
 if __name__ == "__main__":

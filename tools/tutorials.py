@@ -17,7 +17,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from tools.screenshots import LAPTOP, launch
+from tools.screenshots import LAPTOP, keep, launch
 
 ROOT = Path(__file__).parents[1]
 PAGES = {page.stem: page for page in sorted(ROOT.glob("docs/tutorials/*.md"))}
@@ -96,8 +96,7 @@ def main(names: list[str]) -> None:
             for made, kept in PICTURES[name].items():
                 picture = _picture(Path(work, made)).convert("RGB")
                 picture.thumbnail((1440, 1440))
-                small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-                small.save(ROOT / f"docs/images/{kept}.png", optimize=True)
+                keep(picture, kept)
 
 
 if __name__ == "__main__":

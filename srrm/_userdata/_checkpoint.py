@@ -6,6 +6,8 @@ JSON keeps every bit of a float, and reading it runs no code.
 import hashlib
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -37,7 +39,7 @@ def read(path: str | os.PathLike[str], kind: str = "tracker") -> Any:
     with open(path, "rb") as file:
         first = _first_line(file)
         if magic.startswith(first):
-            raise damaged(path, kind)
+            raise _damaged(path, kind)
         version = first.removeprefix(magic)
         if not first.startswith(magic) or not version.isdigit():
             owner = kind.split()[-1].title()
@@ -51,11 +53,20 @@ def read(path: str | os.PathLike[str], kind: str = "tracker") -> Any:
             )
         digest, body = file.readline().strip(), file.read().strip()
     if int(version) < 1 or digest != _digest(body):
-        raise damaged(path, kind)
+        raise _damaged(path, kind)
     return json.loads(body)
 
 
-def damaged(path: str | os.PathLike[str], kind: str = "tracker") -> ValueError:
+@contextmanager
+def restoring(path: str | os.PathLike[str], kind: str = "tracker") -> Iterator[None]:
+    """Report content that lacks a key, or has a wrong type or size, as damage."""
+    try:
+        yield
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise _damaged(path, kind) from error
+
+
+def _damaged(path: str | os.PathLike[str], kind: str = "tracker") -> ValueError:
     return ValueError(
         f"The checkpoint {path} is truncated or damaged. Restore a copy, or start a new {kind}."
     )

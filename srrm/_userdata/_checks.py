@@ -133,3 +133,21 @@ def count(name: str, value: Any, least: int = 1) -> int:
     if not isinstance(value, Integral) or value < least:
         raise ValueError(f"{name} must be an integer of at least {least}, not {value!r}.")
     return int(value)
+
+
+def boolean(name: str, value: Any) -> bool:
+    """Return a switch, which no number or text can stand for."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def who_stops(stop: str | None, private: Any) -> str:
+    """Return who ends a run of agents. By default it is the observer, if there may be one."""
+    if private not in (True, False):
+        raise ValueError(f"private must be True or False, not {private!r}.")
+    if stop is None:
+        return "agents" if private else "observer"
+    if stop not in ("observer", "agents"):
+        raise ValueError(f'stop must be "observer" or "agents", not {stop!r}.')
+    return stop

@@ -37,12 +37,7 @@ class Options:
         self.max_steps = _checks.count("max_steps", self.max_steps)
         self.loss = _checks.probability("loss", self.loss)
         self.seed = _checks.count("seed", self.seed, 0)
-        if self.private not in (True, False):
-            raise ValueError(f"private must be True or False, not {self.private!r}.")
-        if self.stop is None:
-            self.stop = "agents" if self.private else "observer"
-        if self.stop not in ("observer", "agents"):
-            raise ValueError(f'stop must be "observer" or "agents", not {self.stop!r}.')
+        self.stop = _checks.who_stops(self.stop, self.private)
         if self.private and self.stop == "observer":
             raise ValueError(
                 'stop="observer" gathers all estimates, which private=True forbids. Leave it out.'

@@ -40,12 +40,7 @@ class RunOptions:
         self.every = _checks.count("record", self.record, 0) or (
             1 if self.callback else _SCORE_EVERY
         )
-        if self.private not in (True, False):
-            raise ValueError(f"private must be True or False, not {self.private!r}.")
-        if self.stop is None:
-            self.stop = "agents" if self.private else "observer"
-        if self.stop not in ("observer", "agents"):
-            raise ValueError(f'stop must be "observer" or "agents", not {self.stop!r}.')
+        self.stop = _checks.who_stops(self.stop, self.private)
         if self.private and (self.watched or self.stop == "observer"):
             raise ValueError(
                 'record, callback and stop="observer" gather all estimates, which private=True '

@@ -8,6 +8,7 @@ from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 
 from srrm._numerics._loop import warn
 from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.central import complete
 from srrm.estimators._base import TableEstimator
 from srrm.estimators._columns import centres_and_scales
@@ -124,8 +125,7 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, TableEstimator):
         >>> LowRankImputer().fit([[1, 10], [2, 20], [3, 30]]).mean_.round(2).tolist()
         [2.0, 20.0]
         """
-        if not isinstance(keep := self.keep_empty_features, bool | np.bool_):
-            raise ValueError(f"keep_empty_features must be True or False, not {keep!r}.")
+        keep = _checks.boolean("keep_empty_features", self.keep_empty_features)
         table = self._training_rows(X)
         centres, scales = centres_and_scales(table, _CAPPED)
         filled = ~np.isnan(centres)

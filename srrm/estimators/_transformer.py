@@ -7,6 +7,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_array, check_is_fitted
 
 from srrm._numerics._types import Array
+from srrm._userdata import _checks
 from srrm.estimators._columns import centres_and_scales
 from srrm.estimators._subspace import SubspaceEstimator
 
@@ -132,8 +133,7 @@ class RobustPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SubspaceEstim
         >>> RobustPCA(1).fit([[3 * t, 4 * t] for t in range(9)]).n_features_in_
         2
         """
-        if not isinstance(self.scale, bool | np.bool_):
-            raise ValueError(f"scale must be True or False, not {self.scale!r}.")
+        _checks.boolean("scale", self.scale)
         table = self._training_rows(X)
         centres, scales = centres_and_scales(table, _CAPPED)
         scales = scales if self.scale else np.ones_like(scales)

@@ -229,7 +229,7 @@ class Tracker:
         Tracker(routing=<1 × 2>, n_samples=0)
         """
         content = _checkpoint.read(path, _KIND)
-        try:
+        with _checkpoint.restoring(path, _KIND):
             routing, (rows, columns, shares) = np.zeros(content["shape"]), content["routes"]
             routing[rows, columns] = shares
             self = cls(routing, **content["options"])
@@ -239,8 +239,6 @@ class Tracker:
             self._peak = _checks.positive("peak", content["peak"])
             if content["belief"] is not None:
                 self._belief = restore(content["belief"], routing.shape[1])
-        except (KeyError, IndexError, TypeError, ValueError) as error:
-            raise _checkpoint.damaged(path, _KIND) from error
         return self
 
     def _step(self, loads: Array, flows: Array) -> tuple[Array, Array]:

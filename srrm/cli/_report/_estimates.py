@@ -9,6 +9,7 @@ import pandas as pd
 from srrm._numerics._types import Array, Mask
 from srrm.cli._learn import Learned
 from srrm.cli._report import _page, _series, _words
+from srrm.io._counters.steps import runs
 from srrm.traffic._validation import Validation
 
 if TYPE_CHECKING:  # `complete` draws no map, and need not wait for networkx
@@ -170,5 +171,5 @@ def _mean(values: Array) -> str:
 
 
 def _longest(mask: Mask) -> int:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return int((edges[1::2] - edges[::2]).max(initial=0))
+    starts, ends = runs(mask)
+    return int((ends - starts).max(initial=0))

@@ -107,8 +107,7 @@ class Tracker:
         with open_transport(graph, comm) as transport:
             if not 0 < _checks.at_least_zero("forgetting", forgetting) <= 1:
                 raise ValueError(f"forgetting must be above 0 and at most 1, not {forgetting}.")
-            if not isinstance(private, bool | np.bool_):
-                raise ValueError(f"private must be True or False, not {private!r}.")
+            _checks.boolean("private", private)
             if not (seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence)):
                 seed = _checks.count("seed", seed, 0)
             drawn = np.random.default_rng(seed).integers(2**53, size=1)

@@ -2,8 +2,7 @@
 
 import math
 import os
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
 
@@ -48,7 +47,7 @@ def load(path: str | os.PathLike[str], comm: Any) -> AgentNetwork:
     """Read what `save` wrote, and keep the agents of this rank."""
     with open_transport(nx.path_graph(count_ranks(comm)), comm):  # so that ranks fail together
         content = _checkpoint.read(path, KIND)
-        with _damage_reported(path):
+        with _checkpoint.restoring(path, KIND):
             nodes = [_label_from_json(node) for node in content["nodes"]]
             near = [[nodes[m] for m in others] for others in content["neighbours"]]
             graph = nx.from_dict_of_lists(dict(zip(nodes, near, strict=True)))
@@ -65,7 +64,7 @@ def load(path: str | os.PathLike[str], comm: Any) -> AgentNetwork:
                 "checkpoint needs as many ranks as wrote it, each with its own file."
             )
         network = AgentNetwork(graph, comm, private, transport, rows, routing)
-        with _damage_reported(path):
+        with _checkpoint.restoring(path, KIND):
             network.start(Options(**content["options"]), content["loss"], failures)
             network.agents.messenger.rounds = _checks.count("round", content["round"], 0)
             _restore(network.agents, transport.local, content["agents"])
@@ -106,11 +105,3 @@ def _label_to_json(node: Hashable) -> Any:
 
 def _label_from_json(stored: Any) -> Hashable:
     return tuple(map(_label_from_json, stored)) if isinstance(stored, list) else stored
-
-
-@contextmanager
-def _damage_reported(path: str | os.PathLike[str]) -> Iterator[None]:
-    try:
-        yield
-    except (KeyError, IndexError, TypeError, ValueError) as error:
-        raise _checkpoint.damaged(path, KIND) from error

@@ -42,17 +42,17 @@ def read(data: bytes, weight: str | None, options: Options) -> Graph:
     # networkx ends each line with a dictionary of attributes.
     content = re.sub(r" \{(?:'[^{}\n]*)?\}$", _weight_in_braces, content, flags=re.MULTILINE)
     text = _text.scan(content, options)
-    if not options.separator and all(" " in row for row in text.rows) and _is_one_column(text):
-        text.separator = " "  # "1 B" is an edge, and not a byte
-    if not options.separator and text.separator != " ":
-        # A mark in one node's name, as in "R&D;1", does not separate the other rows.
-        marks = (m for m in (text.separator, *"\t,;|") if all(m in row for row in text.rows))
-        text.separator = next(marks, text.separator)
+    text.separator = options.separator or _separator(text.rows, text.separator)
     return _graph(text.cells(slice(None)), text.lines, text.separator, weight, options)
 
 
-def _is_one_column(text: _text.Text) -> bool:
-    return all(text.separator not in row for row in text.rows)
+def _separator(rows: list[str], sniffed: str) -> str:
+    """Correct the separator that would suit a table of numbers, since these cells are names."""
+    if sniffed == " " or all(" " in row and sniffed not in row for row in rows):
+        return " "  # "1 B" is an edge, and not a byte
+    # A mark in one node's name, as in "R&D;1", does not separate the other rows.
+    everywhere = (mark for mark in (sniffed, *"\t,;|") if all(mark in row for row in rows))
+    return next(everywhere, sniffed)
 
 
 def _weight_in_braces(match: re.Match[str]) -> str:

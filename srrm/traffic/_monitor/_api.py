@@ -203,7 +203,7 @@ class Monitor:
         Monitor(routing=None, n_samples=0, threshold=4, warm_up=300)
         """
         content = _checkpoint.read(path, KIND)
-        try:
+        with _checkpoint.restoring(path, KIND):
             n_links, matrix = _checks.count("n_links", content["n_links"], 0), None
             if "routing" in content:
                 matrix = csr_array(tuple(content["routing"]), shape=(n_links, content["n_flows"]))
@@ -219,8 +219,6 @@ class Monitor:
                     setattr(self, f"_{name}", pd.Index(labels, tupleize_cols=False))
             for part, dumped in zip(self._parts(), content["parts"], strict=True):
                 part.restore(dumped)
-        except (KeyError, IndexError, TypeError, ValueError) as error:
-            raise _checkpoint.damaged(path, KIND) from error
         return self
 
     def _begin(self, n_links: int, routing: csr_array | None) -> None:
